@@ -1,0 +1,18 @@
+import { ServiceWorker } from "@/components/wallet/service-worker";
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+
+export const metadata: Metadata = {
+  title: { absolute: "VFA Wallet" },
+  appleWebApp: { title: "Wallet" },
+  robots: { index: false },
+};
+
+export default function WalletLayout({ children }: { children: ReactNode }): ReactNode {
+  return (
+    <div className="mx-auto flex min-h-dvh max-w-md flex-col px-4 pb-4 sm:min-h-[min(100dvh,46rem)]">
+      <ServiceWorker />
+      {children}
+    </div>
+  );
+}

@@ -1,0 +1,3 @@
+import { methods } from "@/lib/http/route";
+
+export const { GET, POST, PUT, PATCH, DELETE } = methods({});

@@ -1,0 +1,16 @@
+import { readConfig } from "@/lib/config/read";
+import { applyConfig } from "@/lib/config/store";
+import { operator } from "@/lib/http/callers";
+import { bodyOf, methods, route } from "@/lib/http/route";
+import { MAX_CONFIG_BYTES } from "@/lib/protocol/limits";
+
+export const { GET, POST, PUT, PATCH, DELETE } = methods({
+  GET: route({ caller: operator }, async ({ rt }) => {
+    const { version, config } = await rt.config.refresh();
+    return { version, config };
+  }),
+  PUT: route({ caller: operator }, async ({ rt, request }) => {
+    const format = /json/i.test(request.headers.get("content-type") ?? "") ? "json" : "yaml";
+    return applyConfig(rt, readConfig(await bodyOf(request, MAX_CONFIG_BYTES), format));
+  }),
+});

@@ -1,0 +1,6 @@
+import { operator } from "@/lib/http/callers";
+import { methods, route } from "@/lib/http/route";
+
+export const { GET, POST, PUT, PATCH, DELETE } = methods({
+  GET: route({ caller: operator }, async ({ rt }) => (await rt.keys.refresh()).history(rt.now())),
+});

@@ -1,0 +1,6 @@
+import { Shop } from "@/components/merchant/shop";
+import type { ReactNode } from "react";
+
+export default function ShopPage(): ReactNode {
+  return <Shop />;
+}

@@ -1,0 +1,64 @@
+import type { OrderKind } from "@/lib/demo/order";
+import { Coffee, Martini, Rocket, type LucideIcon } from "lucide-react";
+
+export interface Offer {
+  icon: LucideIcon;
+  colours: string;
+  shows: string;
+  title: string;
+  text: string;
+  price: string;
+  button: string;
+  /** The order page's title and line once the visa has been verified. */
+  done: string;
+  doneText: string;
+  sequel?: OrderKind;
+}
+
+const DEPLOY: Offer = {
+  icon: Rocket,
+  colours: "bg-brand-soft text-brand",
+  shows: "A deploy",
+  title: "Ship the storefront",
+  text: "Behind the gateway, only the commit that you sign reaches production. All else goes to a sandbox.",
+  price: "",
+  button: "Deploy",
+  done: "Deployed",
+  doneText: "The gateway let one request through to production: the one that you signed.",
+  sequel: "revoke",
+};
+
+export const ON_DISPLAY: OrderKind[] = ["payment", "age", "deploy"];
+
+export const OFFERS: Record<OrderKind, Offer> = {
+  deploy: DEPLOY,
+  revoke: {
+    ...DEPLOY,
+    button: "Next: approve one and revoke it",
+    done: "Revoked in time",
+    doneText: "The pipeline revoked your approval before using it, and production never saw the request.",
+    sequel: undefined,
+  },
+  payment: {
+    icon: Coffee,
+    colours: "bg-warn-soft text-warn",
+    shows: "A payment",
+    title: "Morning blend, 1 kg",
+    text: "Whole beans, with notes of cocoa and plum. The shop can charge this amount and no other.",
+    price: "€24.90",
+    button: "Check out",
+    done: "Paid",
+    doneText: "The shop’s backend verified your approval over REST before it took the order.",
+  },
+  age: {
+    icon: Martini,
+    colours: "bg-good-soft text-good",
+    shows: "Age and loyalty",
+    title: "Espresso martini evening",
+    text: "For members over 18. One signature answers two questions, and is good for nothing else.",
+    price: "Free",
+    button: "Reserve a seat",
+    done: "Seat reserved",
+    doneText: "The shop’s backend verified both of your answers with one visa.",
+  },
+};

@@ -1,0 +1,27 @@
+import { revealText } from "@/lib/protocol/visible-text";
+import { Fragment, type ReactNode } from "react";
+import { TONES } from "./tones";
+
+/** Text that someone else wrote: it cannot reorder its neighbours, and none of it is invisible. */
+export function ForeignText({ text }: { text: string }): ReactNode {
+  return (
+    <bdi className="wrap-anywhere">
+      {revealText(text).map((run, index) =>
+        run.revealed ? (
+          <Fragment key={index}>
+            <mark
+              dir="ltr"
+              title="A character that would not be visible"
+              className={`mx-px rounded px-1 font-mono text-[0.75em] font-normal ${TONES.warn}`}
+            >
+              {run.text}
+            </mark>
+            {run.text === "↵" && <br />}
+          </Fragment>
+        ) : (
+          run.text
+        ),
+      )}
+    </bdi>
+  );
+}

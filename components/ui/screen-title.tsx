@@ -1,0 +1,24 @@
+"use client";
+
+import { useEffect, useRef, type ReactNode } from "react";
+
+/** Takes the focus when it appears, so that a screen reader announces the new screen. */
+export function ScreenTitle({
+  className = "",
+  children,
+}: {
+  className?: string;
+  children: ReactNode;
+}): ReactNode {
+  const heading = useRef<HTMLHeadingElement>(null);
+  useEffect(() => heading.current?.focus(), []);
+  return (
+    <h1
+      ref={heading}
+      tabIndex={-1}
+      className={`scroll-mt-96 text-2xl font-semibold tracking-tight wrap-anywhere ${className}`}
+    >
+      {children}
+    </h1>
+  );
+}

@@ -1,0 +1,67 @@
+import { isOpenToAnyone, MAX_REASON_LENGTH, type Decision } from "@/lib/protocol/intent";
+import type { OpenedHandshake } from "@/lib/protocol/wallet";
+import { useState, type ReactNode } from "react";
+import { Button } from "../ui/button";
+import { Notice } from "../ui/notice";
+import { useAction } from "../ui/use-action";
+
+interface Props {
+  opened: OpenedHandshake;
+  onDecide(decision: Decision, reason: string): Promise<void>;
+}
+
+export function DecisionButtons({ opened, onDecide }: Props): ReactNode {
+  const action = useAction();
+  const [chosen, setChosen] = useState<Decision>();
+  const [confirming, setConfirming] = useState(false);
+  const [checked, setChecked] = useState(false);
+  const [reason, setReason] = useState("");
+  const sign = (decision: Decision): void => {
+    if (!action.busy) setChosen(decision);
+    action.run(() => onDecide(decision, reason));
+  };
+  const needsConfirming = opened.display.risk === "high" && !confirming;
+
+  return (
+    <>
+      {!isOpenToAnyone(opened.intent.approvers) && !confirming && (
+        <details>
+          <summary className="rounded px-1 text-sm text-muted">Give a reason for rejecting</summary>
+          <textarea
+            className="field mt-2 block py-2.5"
+            aria-label="Reason for rejecting"
+            placeholder="The requester will see this."
+            maxLength={MAX_REASON_LENGTH}
+            value={reason}
+            onChange={(event) => setReason(event.target.value)}
+          />
+        </details>
+      )}
+      {confirming && (
+        <label className="flex cursor-pointer items-center gap-3 rounded-xl bg-warn-soft p-3.5 text-sm font-medium text-warn">
+          <input
+            type="checkbox"
+            className="size-5 shrink-0 accent-warn"
+            autoFocus
+            checked={checked}
+            onChange={(event) => setChecked(event.target.checked)}
+          />
+          I have checked every field, and I expected this request.
+        </label>
+      )}
+      <Notice>{action.error}</Notice>
+      <div className="grid grid-cols-2 gap-3">
+        <Button kind="secondary" busy={action.busy && chosen === "REJECT"} onClick={() => sign("REJECT")}>
+          Reject
+        </Button>
+        <Button
+          busy={action.busy && chosen === "ACCEPT"}
+          disabled={confirming && !checked}
+          onClick={() => (needsConfirming ? setConfirming(true) : sign("ACCEPT"))}
+        >
+          {confirming ? "Confirm" : "Approve"}
+        </Button>
+      </div>
+    </>
+  );
+}

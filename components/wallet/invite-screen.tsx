@@ -1,0 +1,35 @@
+"use client";
+
+import { MailX } from "lucide-react";
+import type { ReactNode } from "react";
+import { ButtonLink } from "../ui/button";
+import { Notice } from "../ui/notice";
+import { Outcome } from "../ui/outcome";
+import { CreatePasskey } from "./create-passkey";
+import { Screen } from "./screen";
+
+export function InviteScreen({
+  invite,
+}: {
+  invite: { token: string; username: string; groups: string[] } | null;
+}): ReactNode {
+  return (
+    <Screen>
+      {invite ? (
+        <CreatePasskey invite={invite} onDone={() => location.replace("/wallet")}>
+          <Notice tone="info">
+            {invite.groups.length > 0 && `You are invited to approve for: ${invite.groups.join(", ")}.`}
+          </Notice>
+        </CreatePasskey>
+      ) : (
+        <Outcome
+          icon={MailX}
+          title="This invite no longer works"
+          text="It was used or has expired. If you used it, sign in to the wallet; otherwise ask for a new one."
+        >
+          <ButtonLink href="/wallet">Open the wallet</ButtonLink>
+        </Outcome>
+      )}
+    </Screen>
+  );
+}

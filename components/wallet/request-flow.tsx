@@ -1,0 +1,123 @@
+"use client";
+
+import { ApiError } from "@/lib/protocol/api-error";
+import { messageOf } from "@/lib/protocol/errors";
+import type { Decision } from "@/lib/protocol/intent";
+import type { OpenedHandshake } from "@/lib/protocol/wallet";
+import { CloudOff, LockKeyhole } from "lucide-react";
+import { useEffect, useState, type ReactNode } from "react";
+import { api } from "../ui/api";
+import { Button } from "../ui/button";
+import { Headline } from "../ui/headline";
+import { Outcome, Waiting } from "../ui/outcome";
+import { Approval } from "./approval";
+import { isFaithful, signDecision } from "./decide";
+import { Ending, hostedPagePath, isEnding, type EndingName } from "./ending";
+import { Screen } from "./screen";
+import { SignIn } from "./sign-in";
+
+type Stage =
+  | { name: "opening" }
+  | { name: "open"; opened: OpenedHandshake }
+  | { name: "ended"; ending: EndingName; signed?: OpenedHandshake }
+  | { name: "locked"; message: string; signedIn: boolean }
+  | { name: "failed"; message: string };
+
+/** One request, from its link to its outcome. */
+export function RequestFlow({ link, openSignup }: { link: string; openSignup: boolean }): ReactNode {
+  const [stage, setStage] = useState<Stage>({ name: "opening" });
+  const reopen = (): void => setStage({ name: "opening" });
+
+  const opening = stage.name === "opening";
+  useEffect(() => {
+    if (!opening) return;
+    let wanted = true;
+    void api<OpenedHandshake>("/api/v1/wallet/open", { link })
+      .then(stageOf)
+      .catch(stageAfter)
+      .then((next) => wanted && setStage(next));
+    return () => void (wanted = false);
+  }, [link, opening]);
+
+  async function decide(opened: OpenedHandshake, decision: Decision, reason: string): Promise<void> {
+    try {
+      const status = await signDecision(opened, decision, reason);
+      if (isEnding(status)) setStage({ name: "ended", ending: status, signed: opened });
+      const back = hostedPagePath();
+      if (back) location.replace(back);
+    } catch (error) {
+      const next = stageAfter(error);
+      if (next.name !== "ended") throw error;
+      setStage(next);
+    }
+  }
+
+  switch (stage.name) {
+    case "opening":
+      return (
+        <Screen>
+          <Waiting>Opening the request…</Waiting>
+        </Screen>
+      );
+    case "open":
+      return (
+        <Approval
+          opened={stage.opened}
+          openSignup={openSignup}
+          onDecide={(...choice) => decide(stage.opened, ...choice)}
+          onReopen={reopen}
+        />
+      );
+    case "ended":
+      return <Ending ending={stage.ending}>{stage.signed && <Recap opened={stage.signed} />}</Ending>;
+    case "locked":
+      return (
+        <Screen>
+          <Outcome
+            icon={LockKeyhole}
+            tone="info"
+            title={stage.signedIn ? "This is not yours to decide" : "Sign in to see this request"}
+            text={stage.message}
+          >
+            <SignIn label={stage.signedIn ? "Sign in as someone else" : undefined} onDone={reopen} />
+          </Outcome>
+        </Screen>
+      );
+    case "failed":
+      return (
+        <Screen>
+          <Outcome icon={CloudOff} tone="warn" title="The request could not be opened" text={stage.message}>
+            <Button onClick={reopen}>Try again</Button>
+          </Outcome>
+        </Screen>
+      );
+  }
+}
+
+function stageOf(opened: OpenedHandshake): Stage {
+  if (!isFaithful(opened)) return { name: "ended", ending: "unfaithful" };
+  if (opened.user && opened.signedBy.includes(opened.user.username))
+    return { name: "ended", ending: "pending", signed: opened };
+  return { name: "open", opened };
+}
+
+function stageAfter(error: unknown): Stage {
+  const reason = error instanceof ApiError ? error.reason : undefined;
+  if (isEnding(reason)) return { name: "ended", ending: reason };
+  if (reason === "sign_in_required")
+    return { name: "locked", message: "Only its approvers can open it.", signedIn: false };
+  if (reason === "not_an_approver" || reason === "requester_cannot_sign")
+    return { name: "locked", message: messageOf(error), signedIn: true };
+  return { name: "failed", message: messageOf(error) };
+}
+
+function Recap({ opened: { display, intent } }: { opened: OpenedHandshake }): ReactNode {
+  return (
+    <div className="card p-4">
+      <p className="font-semibold">
+        <Headline display={display} params={intent.params} />
+      </p>
+      <p className="mt-0.5 text-sm text-muted">{display.merchantName}</p>
+    </div>
+  );
+}

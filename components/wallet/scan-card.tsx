@@ -1,0 +1,86 @@
+import { messageOf } from "@/lib/protocol/errors";
+import { linkCodeOf, walletUrl } from "@/lib/protocol/links";
+import { ImageUp, ScanLine } from "lucide-react";
+import { useRouter } from "next/navigation";
+import { useRef, useState, type ReactNode } from "react";
+import { Button } from "../ui/button";
+import { Notice } from "../ui/notice";
+import { readPicture } from "./qr-reader";
+import { Viewfinder } from "./viewfinder";
+
+/** The three ways into a request: the camera, a picture, and a pasted link. */
+export function ScanCard(): ReactNode {
+  const router = useRouter();
+  const picker = useRef<HTMLInputElement>(null);
+  const [scanning, setScanning] = useState(false);
+  const [link, setLink] = useState("");
+  const [problem, setProblem] = useState<string>();
+
+  const showCamera = (on: boolean, why?: string): void => {
+    setScanning(on);
+    setProblem(why);
+  };
+  const follow = (text: string): void => {
+    try {
+      router.push(walletUrl("", linkCodeOf(text, location.origin)));
+      showCamera(false);
+    } catch (error) {
+      setProblem(messageOf(error));
+    }
+  };
+
+  return (
+    <section className="card flex flex-col gap-3 p-5">
+      <h1 className="text-xl font-semibold tracking-tight">Approve a request</h1>
+      {scanning ? (
+        <Viewfinder onText={follow} onClose={(why) => showCamera(false, why)} />
+      ) : (
+        <>
+          <p className="-mt-2 mb-1 text-muted">
+            Scan the code on the other screen. You will see every detail before you sign.
+          </p>
+          <Button onClick={() => showCamera(true)}>
+            <ScanLine aria-hidden /> Scan a code
+          </Button>
+        </>
+      )}
+      <Notice>{problem}</Notice>
+      <Button kind="secondary" onClick={() => picker.current?.click()}>
+        <ImageUp aria-hidden /> Choose a picture
+      </Button>
+      <input
+        ref={picker}
+        type="file"
+        accept="image/*"
+        hidden
+        onChange={({ target }) => {
+          const file = target.files?.[0];
+          if (file) readPicture(file).then(follow, (error: unknown) => setProblem(messageOf(error)));
+          target.value = "";
+        }}
+      />
+      <form
+        className="flex gap-2"
+        onSubmit={(event) => {
+          event.preventDefault();
+          follow(link);
+        }}
+      >
+        <input
+          className="field"
+          aria-label="Link to a request"
+          placeholder="Or paste a link"
+          value={link}
+          onChange={(event) => setLink(event.target.value)}
+          required
+          autoComplete="off"
+          autoCapitalize="none"
+          spellCheck={false}
+        />
+        <Button type="submit" kind="secondary">
+          Open
+        </Button>
+      </form>
+    </section>
+  );
+}

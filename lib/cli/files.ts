@@ -1,0 +1,60 @@
+import { createReadStream } from "node:fs";
+import { messageOf, quote } from "../protocol/errors";
+import { readJson, type Json } from "../protocol/json";
+import { describeBytes, MAX_CONFIG_BYTES } from "../protocol/limits";
+import { asKeySet, type KeySet } from "../protocol/signed";
+import { decodeTextFile } from "../protocol/text-file";
+import { errorCode, PlainError } from "../settings/plain-error";
+
+const FAULTS: Record<string, string> = {
+  ENOENT: "there is no such file or folder",
+  EISDIR: "it is a folder",
+  EACCES: "permission is denied",
+};
+
+export function fileError(verb: "read" | "write", file: string, error: unknown): PlainError {
+  return new PlainError(
+    `Cannot ${verb} ${JSON.stringify(file)}: ${FAULTS[errorCode(error) ?? ""] ?? messageOf(error)}.`,
+  );
+}
+
+/** A file's bytes as they come; `-` is standard input. */
+export async function* chunksOf(file: string): AsyncGenerator<Buffer> {
+  try {
+    yield* (file === "-" ? process.stdin : createReadStream(file)) as AsyncIterable<Buffer>;
+  } catch (error) {
+    throw fileError("read", file, error);
+  }
+}
+
+export async function readWhole(
+  file: string,
+  limit: number = MAX_CONFIG_BYTES,
+): Promise<Buffer<ArrayBuffer>> {
+  const chunks: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of chunksOf(file)) {
+    if ((length += chunk.length) > limit)
+      throw new PlainError(`${quote(file)} is over the limit of ${describeBytes(limit)}.`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+export async function readJsonFile(file: string, maxDepth?: number): Promise<Json> {
+  const decoded = decodeTextFile(await readWhole(file));
+  if ("badLine" in decoded)
+    throw new PlainError(`${file}: line ${decoded.badLine} is not UTF-8, nor UTF-16 with its mark.`);
+  try {
+    return readJson(decoded.text, maxDepth);
+  } catch (error) {
+    throw new PlainError(`${file}: ${messageOf(error)}`);
+  }
+}
+
+export async function readKeySet(file: string): Promise<KeySet> {
+  const keySet = asKeySet(await readJsonFile(file));
+  if (!keySet)
+    throw new PlainError(`${file} is not a key set; save the issuer's /.well-known/jwks.json and give that.`);
+  return keySet;
+}

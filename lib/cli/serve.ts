@@ -1,0 +1,58 @@
+import { setFlagsFromString } from "node:v8";
+import { localOrigin } from "../http/listen";
+import type { Runtime } from "../runtime/runtime";
+import { checkPorts } from "../server/preflight";
+import { startServer, type StartOptions } from "../server/start";
+import { startupWarnings } from "../server/warnings";
+import { readSettings } from "../settings/settings";
+
+export interface ServeOptions extends Pick<StartOptions, "dev" | "only"> {
+  /** Slow set-up, run once the settings and ports are known to be good. */
+  prepare?: () => Promise<void>;
+}
+
+export async function serve(options: ServeOptions): Promise<void> {
+  const settings = readSettings(process.env);
+  // On a large machine V8 lets the heap grow to four times what is live before it collects.
+  setFlagsFromString("--heap-growing-percent=50");
+  if (options.prepare) {
+    await checkPorts(settings, options.only);
+    await options.prepare();
+  }
+  // Listened for from here on, so that Ctrl-C during the start still stops Postgres.
+  const asked = askedToStop();
+  const server = await startServer(settings, options);
+  try {
+    for (const warning of await startupWarnings(server.rt)) console.error(`Warning: ${warning}`);
+    console.log(banner(server.rt, options.only));
+    await asked;
+  } finally {
+    await server.stop();
+  }
+  // Next keeps timers of its own running.
+  process.exit();
+}
+
+function askedToStop(): Promise<void> {
+  return new Promise((resolve) => {
+    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => resolve());
+    // npm cannot pass on a SIGKILL, and the shell that it puts between us passes on nothing.
+    const parent = process.ppid;
+    if (process.env.npm_lifecycle_event) setInterval(() => process.ppid !== parent && resolve(), 200).unref();
+  });
+}
+
+function banner({ settings }: Runtime, only: StartOptions["only"]): string {
+  const { publicUrl } = settings;
+  const gatewayUrl = localOrigin(settings, settings.gatewayPort);
+  if (only === "gateway") return `The VFA gateway is ready at ${gatewayUrl}`;
+  const lines = [
+    `VFA Handshake is ready at ${publicUrl}`,
+    "",
+    settings.demo && `  Demo shop  ${publicUrl}/merchant`,
+    `  Wallet     ${publicUrl}/wallet`,
+    only !== "app" && `  Gateway    ${gatewayUrl}`,
+    !settings.databaseUrl && `  Data       ${settings.dataDir}`,
+  ];
+  return `\n${lines.filter((line) => line !== false).join("\n")}\n`;
+}

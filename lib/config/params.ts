@@ -1,0 +1,114 @@
+import addFormats from "ajv-formats";
+import { Ajv2020, type ErrorObject, type ValidateFunction } from "ajv/dist/2020.js";
+import { messageOf, quote } from "../protocol/errors";
+import { check, shownText, type Mistake } from "../protocol/fields";
+import type { Json, JsonObject } from "../protocol/json";
+import { CURRENCY, MONEY } from "../protocol/money";
+import { COMBINERS, facetsOf, pointerSteps, subschemasOf } from "./json-schema";
+
+const FORMAT_HINTS: Record<string, string> = {
+  money: 'must be an amount written as a decimal string, such as "24.90"',
+  currency: 'must be a three-letter currency code, such as "EUR"',
+};
+
+const label = shownText(100);
+
+/** Checks params against the schemas of one configuration, compiling each when it is first needed. */
+export class ParamsChecker {
+  private readonly compiled = new Map<string, ValidateFunction>();
+  private readonly ajv = addFormats(
+    new Ajv2020({
+      ownProperties: true,
+      addUsedSchema: false,
+      strictTypes: false,
+      strictTuples: false,
+      allowMatchingProperties: true,
+      logger: false,
+    }),
+  )
+    .addFormat("money", MONEY)
+    .addFormat("currency", CURRENCY);
+
+  /** The first thing wrong with `params`, if any. */
+  mistakeIn(params: Json, schema: JsonObject): Mistake | undefined {
+    const validate = this.compile(schema);
+    if (validate(params)) return undefined;
+    const error = validate.errors?.at(-1);
+    return error ? mistakeOf(error) : { path: [], fault: "is not valid" };
+  }
+
+  /** What is wrong with the schema itself, with paths inside it. */
+  mistakesInSchema(schema: JsonObject): Mistake[] {
+    const mistakes = [...subschemasOf(schema)].flatMap((subschema) =>
+      Object.entries(subschema.schema).flatMap(([keyword, value]) => {
+        const fault = this.keywordFault(keyword, value);
+        return fault ? { path: [...subschema.path, keyword], fault } : [];
+      }),
+    );
+    if (mistakes.length > 0) return mistakes;
+    try {
+      if (!this.ajv.validateSchema(withoutDialect(schema)))
+        return (this.ajv.errors ?? []).slice(0, 1).map(mistakeOf);
+      this.compile(schema);
+      return [];
+    } catch (error) {
+      return [{ path: [], fault: `is not a usable JSON Schema (${messageOf(error)})` }];
+    }
+  }
+
+  private keywordFault(keyword: string, value: Json): string | undefined {
+    // An asynchronous validator returns a promise, which would read as a pass.
+    if (!Object.hasOwn(this.ajv.RULES.keywords, keyword) || keyword === "$async")
+      return "is not a JSON Schema keyword";
+    if (keyword === "format" && typeof value === "string" && !Object.hasOwn(this.ajv.formats, value)) {
+      return `names an unknown format, ${quote(value)}`;
+    }
+    const title = keyword === "title" ? check(label, value) : undefined;
+    return title && "mistakes" in title ? title.mistakes[0]?.fault : undefined;
+  }
+
+  private compile(schema: JsonObject): ValidateFunction {
+    const text = JSON.stringify(schema);
+    const validate = this.compiled.get(text) ?? this.ajv.compile(closed(withoutDialect(schema)));
+    this.compiled.set(text, validate);
+    return validate;
+  }
+}
+
+/** Every schema is read as draft 2020-12, whichever draft its author's tool named. */
+function withoutDialect(schema: JsonObject): JsonObject {
+  const copy = structuredClone(schema);
+  delete copy.$schema;
+  return copy;
+}
+
+/** Makes each object refuse fields that its schema does not declare, unless the schema says otherwise. */
+function closed(root: JsonObject): JsonObject {
+  const describesObject = (schema: JsonObject): boolean =>
+    [...subschemasOf(schema)].some((inner) =>
+      facetsOf(inner.schema, root).some(
+        (facet) => "properties" in facet || [facet.type].flat().includes("object"),
+      ),
+    );
+  const open = [...subschemasOf(root)].filter(
+    ({ schema, describesValue }) =>
+      describesValue &&
+      !("additionalProperties" in schema || "unevaluatedProperties" in schema) &&
+      (schema === root || describesObject(schema)),
+  );
+  for (const { schema } of open) {
+    const combined = COMBINERS.some((keyword) => keyword in schema);
+    schema[combined ? "unevaluatedProperties" : "additionalProperties"] = false;
+  }
+  if (!("type" in root) && !COMBINERS.some((keyword) => keyword in root)) root.type = "object";
+  return root;
+}
+
+function mistakeOf({ instancePath, keyword, params, message }: ErrorObject): Mistake {
+  const path = pointerSteps(instancePath).map((step) => (/^\d{1,9}$/.test(step) ? Number(step) : step));
+  const details = params as Record<string, string | undefined>;
+  const extra = details.additionalProperty ?? details.unevaluatedProperty;
+  if (extra !== undefined) return { path: [...path, extra], fault: "is not a field of this scope" };
+  if (keyword === "required") return { path: [...path, details.missingProperty ?? ""], fault: "is required" };
+  return { path, fault: FORMAT_HINTS[details.format ?? ""] ?? message ?? "is not valid" };
+}

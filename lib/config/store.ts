@@ -1,0 +1,41 @@
+import type pg from "pg";
+import { routeWarnings } from "../gateway/warnings";
+import { change } from "../ledger/change";
+import { hashJson } from "../protocol/hash";
+import type { Runtime } from "../runtime/runtime";
+import { Catalogue } from "./catalogue";
+import type { ReadConfig } from "./read";
+import type { Config } from "./schema";
+
+export const CONFIG_TOPIC = "config";
+
+export async function loadCatalogue(pool: pg.Pool, previous?: Catalogue): Promise<Catalogue> {
+  const { rows } = await pool.query<{ version: number; document: string }>(
+    `SELECT version, document FROM "ConfigVersion" WHERE version > $1 ORDER BY version DESC LIMIT 1`,
+    [previous?.version ?? 0],
+  );
+  const [newer] = rows;
+  if (newer) return new Catalogue(newer.version, JSON.parse(newer.document) as Config);
+  return previous ?? new Catalogue(0, { scopes: {}, routes: [], rules: [] });
+}
+
+export async function applyConfig(
+  rt: Runtime,
+  { config, source }: ReadConfig,
+): Promise<{ version: number; warnings?: string[] }> {
+  const version = await change(rt, async (tx) => {
+    await tx.lock(CONFIG_TOPIC);
+    const { _max: latest } = await tx.db.configVersion.aggregate({ _max: { version: true } });
+    const next = (latest.version ?? 0) + 1;
+    await tx.db.configVersion.create({
+      data: { version: next, document: JSON.stringify(config), source, createdAt: new Date(rt.now()) },
+      select: { version: true },
+    });
+    tx.record("config.applied", { version: next, configHash: hashJson(config) });
+    tx.announce(CONFIG_TOPIC);
+    return next;
+  });
+  await rt.config.refresh();
+  const warnings = routeWarnings(rt.settings, config);
+  return { version, warnings: warnings.length > 0 ? warnings : undefined };
+}

@@ -1,0 +1,30 @@
+/** A copy of something in Postgres that is read too often to fetch each time. */
+export class Cached<T> {
+  private running: Promise<unknown> = Promise.resolve();
+  private queued: Promise<T> | undefined;
+
+  private constructor(
+    private value: T,
+    private readonly load: (previous?: T) => Promise<T>,
+  ) {}
+
+  static async load<T>(load: (previous?: T) => Promise<T>): Promise<Cached<T>> {
+    return new Cached(await load(), load);
+  }
+
+  get current(): T {
+    return this.value;
+  }
+
+  /** Resolves with a value read after this call. Callers that arrive during one read share the next. */
+  refresh(): Promise<T> {
+    if (!this.queued) {
+      this.queued = this.running.then(async () => {
+        this.queued = undefined;
+        return (this.value = await this.load(this.value));
+      });
+      this.running = this.queued.catch(() => undefined);
+    }
+    return this.queued;
+  }
+}

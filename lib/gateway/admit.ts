@@ -1,0 +1,85 @@
+import type { Catalogue } from "../config/catalogue";
+import type { RouteMatch } from "../config/routes";
+import { DEMO_MERCHANT_ID } from "../demo/catalogue";
+import { pathSegments } from "../protocol/endpoint";
+import { Refusal } from "../protocol/errors";
+import { canonical, hash } from "../protocol/hash";
+import { readJson } from "../protocol/json";
+import { DEFAULT_AUDIENCE } from "../protocol/visa";
+import type { Runtime } from "../runtime/runtime";
+import type { Action } from "../visas/checks";
+import { redeem } from "../visas/redeem";
+import { verifySignature, type SignedVisa } from "../visas/signature";
+import type { Spending } from "../visas/spend";
+import type { Exchange } from "./exchange";
+
+export interface Routed extends RouteMatch {
+  catalogue: Catalogue;
+  isDemo: boolean;
+}
+
+/** What goes to the backend. */
+export interface Payload {
+  bytes: Buffer;
+  contentType: string | undefined;
+}
+
+export function findRoute(rt: Runtime, demo: Catalogue | undefined, { method, endpoint }: Exchange): Routed {
+  const segments = pathSegments(endpoint);
+  const isDemo = segments[0]?.toLowerCase() === "_vfa";
+  const catalogue = isDemo ? demo : rt.config.current;
+  const match = catalogue?.routes.match(method, segments);
+  if (!catalogue || !match) {
+    throw new Refusal(
+      "unknown_route",
+      "No route takes this method and path. The operator can add one to the configuration.",
+    );
+  }
+  return { ...match, catalogue, isDemo };
+}
+
+/** Spends the request's visa if it is for exactly this request, and returns the bytes whose hash was signed. */
+export async function admit(
+  rt: Runtime,
+  exchange: Exchange,
+  routed: Routed,
+  spending: Spending,
+): Promise<Payload & { visa: SignedVisa }> {
+  const { token, method, endpoint } = exchange;
+  if (token === undefined) {
+    throw new Refusal("missing_visa", "This route needs a visa. Send one as `Authorization: Bearer <visa>`.");
+  }
+  const visa = (exchange.visa = await verifySignature(rt, token));
+  const { route, catalogue, isDemo } = routed;
+  const payload: Payload = { bytes: Buffer.alloc(0), contentType: undefined };
+  const action: Action = {
+    audience: route.audience ?? DEFAULT_AUDIENCE,
+    admitMerchant(merchantId) {
+      if ((merchantId === DEMO_MERCHANT_ID) !== isDemo || route.merchants?.includes(merchantId) === false) {
+        throw new Refusal(
+          "merchant_mismatch",
+          "This route is not open to the visa's merchant. The operator can list it under merchants.",
+        );
+      }
+    },
+    scopes: [route.scope],
+    method,
+    endpoint,
+    async body(claims) {
+      const given = await exchange.body();
+      if (claims.contentType !== undefined) {
+        Object.assign(payload, { bytes: given, contentType: claims.contentType });
+        return { hash: hash(given), contentType: exchange.request.headers["content-type"] };
+      }
+      const params = given.length > 0 ? readJson(given) : undefined;
+      if (params !== undefined)
+        Object.assign(payload, { bytes: Buffer.from(canonical(params)), contentType: "application/json" });
+      const bodyHash = hash(payload.bytes);
+      // Only for the signed body, so that a changed one is always reported as that.
+      if (bodyHash === claims.bodyHash) catalogue.checkPathParams(routed, params);
+      return { hash: bodyHash, contentType: undefined };
+    },
+  };
+  await redeem(rt, visa, action, spending);
+  return { ...payload, visa };
+}

@@ -1,0 +1,26 @@
+import { methodOf } from "../config/routes";
+import type { Config } from "../config/schema";
+import { messageOf } from "../protocol/errors";
+import type { Settings } from "../settings/settings";
+import { readCredentials } from "./backends";
+
+/** What the operator should hear at start and on each apply. */
+export function routeWarnings(settings: Settings, config: Config): string[] {
+  const warnings: string[] = [];
+  if (settings.defaultRoute === "prod") {
+    warnings.push(
+      "DEFAULT_ROUTE is prod: on routes with no fallback of their own, a request with no visa reaches production.",
+    );
+  }
+  for (const route of config.routes ?? []) {
+    const name = `${methodOf(route)} ${route.path}`;
+    if (route.fallback === "prod")
+      warnings.push(`${name} has fallback: prod, so a request with no visa reaches production.`);
+    try {
+      for (const auth of [route.prodAuth, route.sandboxAuth]) readCredentials(settings.backendSecrets, auth);
+    } catch (error) {
+      warnings.push(`${name} will be refused on this node: ${messageOf(error)}`);
+    }
+  }
+  return warnings;
+}

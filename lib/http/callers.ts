@@ -1,0 +1,46 @@
+import type { Merchant, User } from "../database/generated/client";
+import { merchantWithKey } from "../merchants/merchants";
+import { userWithSession } from "../people/sessions";
+import { Refusal } from "../protocol/errors";
+import type { Runtime } from "../runtime/runtime";
+import { bearerToken, isSecret } from "./bearer";
+import { readCookie } from "./cookies";
+
+/** Says who is calling, or refuses. Every route names one. */
+export type Admit<Caller> = (rt: Runtime, request: Request) => Caller | Promise<Caller>;
+
+export const anyone: Admit<null> = () => null;
+
+export const merchant: Admit<Merchant> = (rt, request) =>
+  merchantWithKey(rt, bearerToken(request.headers.get("authorization")));
+
+export const operator: Admit<null> = (rt, request) => {
+  if (!isSecret(bearerToken(request.headers.get("authorization")), rt.adminToken)) {
+    throw new Refusal(
+      "invalid_admin_token",
+      "The admin token is missing or wrong. Send VFA_ADMIN_TOKEN as `Authorization: Bearer`.",
+    );
+  }
+  return null;
+};
+
+/** A page of ours, in anyone's browser. The `Origin` check is the defence against cross-site requests. */
+export const ownPage: Admit<null> = (rt, request) => {
+  if (request.method !== "GET" && request.headers.get("origin") !== rt.settings.publicUrl) {
+    throw new Refusal(
+      "wrong_origin",
+      "This page was not opened at the server's PUBLIC_URL. Use the address that the server printed.",
+    );
+  }
+  return null;
+};
+
+/** The wallet, and whoever is signed in to it, if anyone. */
+export const wallet: Admit<User | null> = async (rt, request) => {
+  await ownPage(rt, request);
+  return signedInUser(rt, request.headers);
+};
+
+export function signedInUser(rt: Runtime, headers: Pick<Headers, "get">): Promise<User | null> {
+  return userWithSession(rt, readCookie(rt.settings, headers, "vfa_session"));
+}

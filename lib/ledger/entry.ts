@@ -1,0 +1,38 @@
+import type { Json } from "../protocol/json";
+
+export type EntryType =
+  | "config.applied"
+  | "merchant.created"
+  | "invite.created"
+  | "user.registered"
+  | "user.signed_in"
+  | "user.signed_out"
+  | "kill_switch.set"
+  | "key.created"
+  | "key.withdrawn"
+  | "handshake.created"
+  | "handshake.signed"
+  | "handshake.accepted"
+  | "handshake.rejected"
+  | "handshake.expired"
+  | "handshake.cancelled"
+  | "visa.minted"
+  | "visa.spent"
+  | "visa.revoked"
+  | "visa.refused"
+  | "receipt.recorded";
+
+/** Ids, hashes and codes only: the ledger is kept for ever and handed to auditors. */
+export type EntryData = Record<string, Json | undefined>;
+
+/** One line of an export. `hash` is H(JCS(the other fields)); the first entry's `prev` is empty. */
+export interface Entry {
+  seq: number;
+  atMs: number;
+  type: string;
+  data: EntryData;
+  prev: string;
+  hash: string;
+}
+
+export const CHECKPOINT_TYPE = "vfa-checkpoint+jwt";

@@ -1,0 +1,59 @@
+import { z } from "zod";
+import type { Merchant } from "../database/generated/client";
+import { DEMO_MERCHANT_ID } from "../demo/catalogue";
+import { change } from "../ledger/change";
+import { quote, Refusal } from "../protocol/errors";
+import { plainName, scopePattern, shownText } from "../protocol/fields";
+import { hash } from "../protocol/hash";
+import { parseUrl } from "../protocol/links";
+import { randomToken } from "../protocol/random";
+import type { Runtime } from "../runtime/runtime";
+
+const origin = z
+  .string()
+  .refine((text) => {
+    const url = parseUrl(text);
+    return !!url && /^https?:$/.test(url.protocol) && url.href === `${url.origin}/`;
+  }, "must be an origin such as https://shop.example, with no path")
+  .transform((text) => new URL(text).origin);
+
+export const newMerchant = z.strictObject({
+  id: plainName,
+  name: shownText(80),
+  scopes: z.array(scopePattern).max(1000),
+  origins: z.array(origin).max(100).optional(),
+});
+
+export async function createMerchant(
+  rt: Runtime,
+  request: z.infer<typeof newMerchant>,
+): Promise<{ id: string; apiKey: string }> {
+  const { id, name, scopes, origins = [] } = request;
+  const apiKey = `vfa_${randomToken(32)}`;
+  const createdAt = new Date(rt.now());
+  await change(rt, async (tx) => {
+    const { count } = await tx.db.merchant.createMany({
+      data: { id, name, scopes, origins, createdAt },
+      skipDuplicates: true,
+    });
+    if (count === 0 || id === DEMO_MERCHANT_ID) {
+      throw new Refusal("merchant_exists", `The merchant id ${quote(id)} is taken. Choose another.`);
+    }
+    // A key is 256 random bits, so a fast hash is as good as a slow one.
+    await tx.db.apiKey.create({ data: { hash: hash(apiKey), merchantId: id, createdAt } });
+    tx.record("merchant.created", { merchantId: id, scopes, nameHash: hash(name) });
+  });
+  return { id, apiKey };
+}
+
+export async function merchantWithKey(rt: Runtime, apiKey: string | undefined): Promise<Merchant> {
+  const merchant =
+    apiKey && (await rt.db.merchant.findFirst({ where: { apiKeys: { some: { hash: hash(apiKey) } } } }));
+  if (!merchant || (merchant.id === DEMO_MERCHANT_ID && !rt.settings.demo)) {
+    throw new Refusal(
+      "invalid_api_key",
+      "The API key is missing or unknown. Send it as `Authorization: Bearer <apiKey>`.",
+    );
+  }
+  return merchant;
+}

@@ -1,0 +1,59 @@
+import { decodeClientDataJSON } from "@simplewebauthn/server/helpers";
+import type { Change } from "../ledger/change";
+import { Refusal } from "../protocol/errors";
+import { looksLikeToken, randomToken } from "../protocol/random";
+import type { Runtime } from "../runtime/runtime";
+
+export const CEREMONY_LIFETIME_MS = 600_000;
+
+/** `decide:<handshake id>` ties a statement's nonce to its handshake. */
+export type Purpose = "register" | "login" | `decide:${string}`;
+
+export async function issueChallenge(
+  rt: Runtime,
+  purpose: Purpose,
+  context: object = {},
+  expMs: number = rt.now() + CEREMONY_LIFETIME_MS,
+): Promise<string> {
+  const value = randomToken(32);
+  await rt.db.challenge.create({
+    data: { value, purpose, context: JSON.stringify(context), expiresAt: new Date(expMs) },
+  });
+  return value;
+}
+
+/** Uses a challenge up and returns its context. One statement tests purpose and expiry, so one caller wins. */
+export async function consumeChallenge<Context>(
+  rt: Runtime,
+  tx: Change,
+  purpose: Purpose,
+  value: string,
+): Promise<Context> {
+  const [row] = looksLikeToken(value)
+    ? await tx.db.$queryRaw<{ context: string }[]>`
+        DELETE FROM "Challenge"
+        WHERE value = ${value} AND purpose = ${purpose} AND "expiresAt" > ${new Date(rt.now())}
+        RETURNING context`
+    : [];
+  if (!row)
+    throw new Refusal("stale_challenge", "This passkey prompt has expired or was already used. Start again.");
+  return JSON.parse(row.context) as Context;
+}
+
+/** The challenge that a credential claims to answer. It means nothing until it has been consumed. */
+export function claimedChallenge(credential: { response: { clientDataJSON: string } }): string {
+  try {
+    return String(decodeClientDataJSON(credential.response.clientDataJSON).challenge);
+  } catch (cause) {
+    throw passkeyFailed(cause);
+  }
+}
+
+/** SimpleWebAuthn's messages quote the expected values, so they stay in the private cause. */
+export function passkeyFailed(cause?: unknown): Refusal {
+  return new Refusal(
+    "passkey_failed",
+    "The passkey's answer did not verify. Try again, and confirm with your fingerprint, face or PIN.",
+    { cause },
+  );
+}

@@ -1,0 +1,81 @@
+import type { PublicKeyCredentialCreationOptionsJSON } from "@simplewebauthn/server";
+import { z } from "zod";
+import type { Invite, Prisma } from "../database/generated/client";
+import { change } from "../ledger/change";
+import { findInvite } from "../people/invites";
+import { startSession, type SignIn } from "../people/sessions";
+import {
+  findUser,
+  personOf,
+  USER_ID_PREFIX,
+  username,
+  usernameKey,
+  usernameTaken,
+} from "../people/usernames";
+import { Refusal } from "../protocol/errors";
+import { opaqueText } from "../protocol/fields";
+import { hash } from "../protocol/hash";
+import type { Person } from "../protocol/intent";
+import { randomId } from "../protocol/random";
+import type { Runtime } from "../runtime/runtime";
+import { creationOptions, storePasskey, verifyAttestation } from "./attestations";
+import { claimedChallenge, consumeChallenge, issueChallenge } from "./challenges";
+import type { Attestation } from "./credentials";
+
+export const registrationRequest = z.strictObject({ username, invite: opaqueText.optional() });
+
+interface Applicant extends Person {
+  inviteHash?: string;
+}
+
+export async function registrationOptions(
+  rt: Runtime,
+  request: z.infer<typeof registrationRequest>,
+): Promise<PublicKeyCredentialCreationOptionsJSON> {
+  const applicant: Applicant = {
+    id: randomId(USER_ID_PREFIX),
+    username: request.username,
+    inviteHash: request.invite && hash(request.invite),
+  };
+  await checkApplicant(rt, rt.db, applicant);
+  return creationOptions(rt, await issueChallenge(rt, "register", applicant), applicant);
+}
+
+export async function register(rt: Runtime, credential: Attestation): Promise<SignIn> {
+  const challenge = claimedChallenge(credential);
+  const passkey = await verifyAttestation(rt, credential, challenge);
+  return change(rt, async (tx) => {
+    const applicant = await consumeChallenge<Applicant>(rt, tx, "register", challenge);
+    const key = usernameKey(applicant.username);
+    await tx.lock(`username:${key}`);
+    const groups = (await checkApplicant(rt, tx.db, applicant))?.groups ?? [];
+    await tx.db.invite.deleteMany({ where: { usernameKey: key } });
+    const user = await tx.db.user.create({
+      data: { ...personOf(applicant), usernameKey: key, groups, createdAt: new Date(rt.now()) },
+    });
+    const keyHash = await storePasskey(rt, tx, user.id, passkey);
+    tx.record("user.registered", { userId: user.id, groups, keyHash, inviteHash: applicant.inviteHash });
+    return { user: personOf(user), sessionToken: await startSession(rt, tx, user.id) };
+  });
+}
+
+/** Runs before the prompt, to spare a wasted passkey, and again under the name's lock, where it counts. */
+async function checkApplicant(
+  rt: Runtime,
+  db: Prisma.TransactionClient,
+  applicant: Applicant,
+): Promise<Invite | null> {
+  const key = usernameKey(applicant.username);
+  const invite = await findInvite(db, rt.now(), { usernameKey: key });
+  if (applicant.inviteHash && applicant.inviteHash !== invite?.tokenHash) {
+    throw new Refusal(
+      "invalid_invite",
+      "This invite has expired, was used, or is for another name. Ask for a new one.",
+    );
+  }
+  if (!applicant.inviteHash && rt.settings.signup === "invite") {
+    throw new Refusal("invite_required", "Sign-up here is by invite. Ask the operator for a link.");
+  }
+  if ((invite && !applicant.inviteHash) || (await findUser(db, key))) throw usernameTaken(applicant.username);
+  return invite;
+}

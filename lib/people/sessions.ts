@@ -1,0 +1,36 @@
+import type { User } from "../database/generated/client";
+import { change, type Change } from "../ledger/change";
+import { hash } from "../protocol/hash";
+import type { Person } from "../protocol/intent";
+import { randomToken } from "../protocol/random";
+import type { Runtime } from "../runtime/runtime";
+
+/** A sign-in only lets a person see requests; each decision takes a passkey signature of its own. */
+export const SESSION_LIFETIME_MS = 30 * 86_400_000;
+
+export interface SignIn {
+  user: Person;
+  sessionToken: string;
+}
+
+export async function startSession(rt: Runtime, tx: Change, userId: string): Promise<string> {
+  const token = randomToken(32);
+  await tx.db.session.create({
+    data: { tokenHash: hash(token), userId, expiresAt: new Date(rt.now() + SESSION_LIFETIME_MS) },
+  });
+  return token;
+}
+
+export async function userWithSession(rt: Runtime, token: string | undefined): Promise<User | null> {
+  if (!token) return null;
+  return rt.db.user.findFirst({
+    where: { sessions: { some: { tokenHash: hash(token), expiresAt: { gt: new Date(rt.now()) } } } },
+  });
+}
+
+export async function endSession(rt: Runtime, userId: string, token: string): Promise<void> {
+  await change(rt, async (tx) => {
+    const { count } = await tx.db.session.deleteMany({ where: { tokenHash: hash(token), userId } });
+    if (count > 0) tx.record("user.signed_out", { userId });
+  });
+}

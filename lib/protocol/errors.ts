@@ -1,0 +1,171 @@
+const STATUS_OF_CLASS = {
+  invalid_request: 400,
+  unauthorized: 401,
+  missing_token: 401,
+  invalid_token: 401,
+  expired_token: 401,
+  revoked_token: 401,
+  replayed_token: 401,
+  forbidden: 403,
+  context_mismatch: 403,
+  policy_denied: 403,
+  not_found: 404,
+  conflict: 409,
+  too_large: 413,
+  rate_limited: 429,
+  upstream_failed: 502,
+  unavailable: 503,
+  upstream_timeout: 504,
+} as const;
+
+export type ErrorClass = keyof typeof STATUS_OF_CLASS;
+
+/** Every refusal that the product can give. docs/errors.md explains each. */
+export const CLASS_OF_REASON = {
+  invalid_json: "invalid_request",
+  invalid_encoding: "invalid_request",
+  duplicate_key: "invalid_request",
+  lone_surrogate: "invalid_request",
+  unsafe_number: "invalid_request",
+  too_deep: "invalid_request",
+  incomplete_body: "invalid_request",
+  invalid_field: "invalid_request",
+  invalid_config: "invalid_request",
+  invalid_params: "invalid_request",
+  invalid_ttl: "invalid_request",
+  invalid_return_url: "invalid_request",
+  unknown_scope: "invalid_request",
+  unknown_user: "invalid_request",
+  unreachable_quorum: "invalid_request",
+  ambiguous_path: "invalid_request",
+  encoded_body: "invalid_request",
+  malformed_request: "invalid_request",
+  private_destination: "invalid_request",
+  foreign_link: "invalid_request",
+  statement_mismatch: "invalid_request",
+
+  invalid_api_key: "unauthorized",
+  invalid_admin_token: "unauthorized",
+  invalid_metrics_token: "unauthorized",
+  sign_in_required: "unauthorized",
+  unknown_passkey: "unauthorized",
+  passkey_failed: "unauthorized",
+  stale_challenge: "unauthorized",
+
+  missing_visa: "missing_token",
+  malformed_visa: "invalid_token",
+  unknown_key: "invalid_token",
+  bad_signature: "invalid_token",
+  wrong_issuer: "invalid_token",
+  invalid_lifetime: "invalid_token",
+  unknown_visa: "invalid_token",
+  visa_expired: "expired_token",
+  visa_revoked: "revoked_token",
+  key_withdrawn: "revoked_token",
+  visa_spent: "replayed_token",
+
+  wrong_origin: "forbidden",
+  wrong_merchant: "forbidden",
+  scope_not_allowed: "forbidden",
+  invite_required: "forbidden",
+  invalid_invite: "forbidden",
+  not_an_approver: "forbidden",
+  requester_cannot_sign: "forbidden",
+  body_not_seen: "forbidden",
+  unsigned_header: "forbidden",
+
+  audience_mismatch: "context_mismatch",
+  merchant_mismatch: "context_mismatch",
+  scope_mismatch: "context_mismatch",
+  method_mismatch: "context_mismatch",
+  endpoint_mismatch: "context_mismatch",
+  body_mismatch: "context_mismatch",
+  path_param_mismatch: "context_mismatch",
+
+  unsupported_feature: "policy_denied",
+  kill_switch: "policy_denied",
+
+  unknown_route: "not_found",
+  handshake_not_found: "not_found",
+  visa_not_found: "not_found",
+  merchant_not_found: "not_found",
+  key_not_found: "not_found",
+  order_not_found: "not_found",
+
+  merchant_exists: "conflict",
+  username_taken: "conflict",
+  passkey_exists: "conflict",
+  request_id_reused: "conflict",
+  nonce_reused: "conflict",
+  handshake_decided: "conflict",
+  handshake_expired: "conflict",
+  handshake_cancelled: "conflict",
+  already_signed: "conflict",
+  already_spent: "conflict",
+
+  body_too_large: "too_large",
+
+  backend_unreachable: "upstream_failed",
+  backend_failed: "upstream_failed",
+  backend_timeout: "upstream_timeout",
+
+  backend_misconfigured: "unavailable",
+  service_unavailable: "unavailable",
+} as const satisfies Record<string, ErrorClass>;
+
+export type Reason = keyof typeof CLASS_OF_REASON;
+
+export interface ErrorBody {
+  error: ErrorClass;
+  reason: Reason;
+  message: string;
+}
+
+// Next bundles its own copy of this module, so `instanceof` would miss half of the refusals.
+const BRAND = Symbol.for("vfa.refusal");
+
+/** `message` goes to the caller. Anything secret, or expected, belongs in `cause`, which never does. */
+export class Refusal extends Error {
+  readonly [BRAND] = true;
+
+  constructor(
+    readonly reason: Reason,
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+
+  get status(): number {
+    return STATUS_OF_CLASS[CLASS_OF_REASON[this.reason]];
+  }
+
+  get body(): ErrorBody {
+    return { error: CLASS_OF_REASON[this.reason], reason: this.reason, message: this.message };
+  }
+}
+
+export function isRefusal(error: unknown): error is Refusal {
+  return error instanceof Object && BRAND in error;
+}
+
+/** Whatever could not be checked is refused. */
+export function asRefusal(error: unknown): Refusal {
+  if (isRefusal(error)) return error;
+  return new Refusal(
+    "service_unavailable",
+    "The service could not complete this request. Try again shortly.",
+    {
+      cause: error,
+    },
+  );
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Quotes a caller's text for a message: escaped, and short however long the original. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
+}

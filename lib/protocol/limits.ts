@@ -1,0 +1,18 @@
+export const MIB = 1024 * 1024;
+
+export const MAX_PARAMS_BYTES = MIB;
+export const MAX_PARAMS_DEPTH = 64;
+export const MAX_CONFIG_BYTES = 5 * MIB;
+
+export const MIN_TTL_MS = 1_000;
+export const DEFAULT_TTL_MS = 300_000;
+export const MAX_TTL_MS = 86_400_000;
+export const MAX_WAIT_MS = 60_000;
+
+export const VISA_LIFETIME_S = 60;
+/** How far ahead of a verifier's clock the issuer's may run. Expiry gets no such grace. */
+export const CLOCK_DRIFT_S = 5;
+
+export function describeBytes(bytes: number): string {
+  return bytes >= MIB ? `${bytes / MIB} MiB` : `${bytes / 1024} KiB`;
+}

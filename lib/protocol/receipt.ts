@@ -1,0 +1,26 @@
+export const RECEIPT_TYPE = "vfa-receipt+jwt";
+
+/**
+ * - `completed`: the backend's whole answer arrived, whatever its status.
+ * - `interrupted`: the backend began to answer, and one side then went away.
+ * - `not_sent`: no byte of the request left the gateway.
+ * - `unknown`: it may have run. The answer never came, or the gateway crashed before recording it.
+ */
+export type Outcome = "completed" | "interrupted" | "not_sent" | "unknown";
+
+export interface Result {
+  outcome: Outcome;
+  status?: number;
+  /** H of the response body as the backend sent it, compressed or not. */
+  responseHash?: string;
+}
+
+export interface ReceiptClaims extends Result {
+  iss: string;
+  iat: number;
+  handshakeId: string;
+  intentHash: string;
+  /** The visa's id, which the backend got as its Idempotency-Key. */
+  jti: string;
+  atMs: number;
+}

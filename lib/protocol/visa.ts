@@ -1,0 +1,29 @@
+export const VISA_TYPE = "vfa-visa+jwt";
+export const DEFAULT_AUDIENCE = "gateway";
+
+export const SIGNING_ALGORITHMS = ["ES256", "EdDSA"] as const;
+export type SigningAlgorithm = (typeof SIGNING_ALGORITHMS)[number];
+
+export interface VisaClaims {
+  iss: string;
+  /** The user id of the signer whose ACCEPT completed the approval. */
+  sub: string;
+  aud: string;
+  merchantId: string;
+  /** Scope names, joined with spaces. */
+  scope: string;
+  endpoint: string;
+  nonce: string;
+  iat: number;
+  exp: number;
+  kid: string;
+  jti: string;
+  method: string;
+  bodyHash: string;
+  /** Present when the body is not JSON, and `bodyHash` is of its bytes. */
+  contentType?: string;
+  intentHash: string;
+  approval: "passkey";
+  /** The user ids of all signers, when a quorum was needed. */
+  approvers?: string[];
+}

@@ -1,0 +1,37 @@
+/** A run of ordinary text, or the name of a character that would otherwise not be seen. */
+export interface TextRun {
+  text: string;
+  revealed: boolean;
+}
+
+// Controls, direction marks and other format characters, unassigned and private code points, every space
+// but the plain one, the blank braille cell, and plain spaces where they could push text out of view.
+const UNSEEN = /[\p{C}\p{Default_Ignorable_Code_Point}\u2800\uFFFC]|[^\P{Z} ]|^ +| {2,}| $/gu;
+// A tower of accents can draw over the neighbouring lines.
+const STACKED_MARKS = /\p{M}{5,}/gu;
+const TO_REVEAL = new RegExp(`${UNSEEN.source}|${STACKED_MARKS.source}`, "gu");
+
+const NAMES: Record<string, string> = { "\n": "↵", "\t": "tab", " ": "space" };
+
+export function revealText(text: string): TextRun[] {
+  const runs: TextRun[] = [];
+  let at = 0;
+  for (const { 0: found, index } of text.matchAll(TO_REVEAL)) {
+    if (index > at) runs.push({ text: text.slice(at, index), revealed: false });
+    runs.push({ text: nameOf(found), revealed: true });
+    at = index + found.length;
+  }
+  if (at < text.length) runs.push({ text: text.slice(at), revealed: false });
+  return runs;
+}
+
+export function hasUnseenCharacters(text: string): boolean {
+  return text.search(TO_REVEAL) >= 0;
+}
+
+function nameOf(found: string): string {
+  if (found.startsWith("  ")) return `${found.length} spaces`;
+  const codePoint = (character: string): string =>
+    `U+${(character.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, "0")}`;
+  return NAMES[found] ?? Array.from(found, codePoint).join(" ");
+}

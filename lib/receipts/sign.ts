@@ -1,0 +1,22 @@
+import type { Handshake } from "../handshakes/store";
+import { signToken } from "../keys/sign";
+import { RECEIPT_TYPE } from "../protocol/receipt";
+import type { Runtime } from "../runtime/runtime";
+
+/** Signed when it is asked for, with the key of the day, so the gateway spends no time on it. */
+export async function signedReceipt(
+  rt: Runtime,
+  handshake: Pick<Handshake, "id" | "intentHash" | "visa">,
+): Promise<string | undefined> {
+  const { visa } = handshake;
+  if (!visa?.outcomeAt) return undefined;
+  return signToken(rt, RECEIPT_TYPE, {
+    handshakeId: handshake.id,
+    intentHash: handshake.intentHash,
+    jti: visa.jti,
+    outcome: visa.outcome,
+    status: visa.responseStatus ?? undefined,
+    responseHash: visa.responseHash ?? undefined,
+    atMs: visa.outcomeAt.getTime(),
+  });
+}

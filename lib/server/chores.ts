@@ -1,0 +1,36 @@
+import { expireOverdue } from "../handshakes/store";
+import { ensureFreshKey } from "../keys/rotation";
+import { settleAbandoned } from "../receipts/dispatcher";
+import type { Chore } from "../runtime/repeat";
+import type { Runtime } from "../runtime/runtime";
+
+const MINUTE_MS = 60_000;
+
+export function everyNodesChores(rt: Runtime): Chore[] {
+  return [
+    { name: "follow the configuration", everyMs: 400, run: () => rt.config.refresh() },
+    { name: "follow the keys", everyMs: 1_000, run: () => rt.keys.refresh() },
+  ];
+}
+
+/** For nodes that run the app. Each is safe to run on several at once. */
+export function issuersChores(rt: Runtime): Chore[] {
+  return [
+    { name: "wake waiters", everyMs: 1_000, run: () => rt.watch.poll() },
+    { name: "expire handshakes", everyMs: 1_000, run: () => expireOverdue(rt) },
+    { name: "settle abandoned dispatches", everyMs: 2_000, run: () => settleAbandoned(rt) },
+    { name: "sweep", everyMs: MINUTE_MS, run: () => sweep(rt) },
+    {
+      name: "rotate the key",
+      everyMs: 10 * MINUTE_MS,
+      run: () => ensureFreshKey(rt, { matchAlgorithm: false }),
+    },
+  ];
+}
+
+export async function sweep(rt: Runtime): Promise<void> {
+  const where = { expiresAt: { lte: new Date(rt.now()) } };
+  await rt.db.challenge.deleteMany({ where });
+  await rt.db.session.deleteMany({ where });
+  await rt.db.invite.deleteMany({ where });
+}

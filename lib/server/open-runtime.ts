@@ -1,0 +1,91 @@
+import type { Logger } from "pino";
+import { Catalogue } from "../config/catalogue";
+import { CONFIG_TOPIC, loadCatalogue } from "../config/store";
+import { Cached } from "../database/cached";
+import { connect, withClient } from "../database/connect";
+import { migrate } from "../database/migrate";
+import { Signals } from "../database/signals";
+import { demoConfig } from "../demo/catalogue";
+import { ensureDemoMerchant } from "../demo/merchant";
+import { HandshakeWatch } from "../handshakes/watch";
+import { KEYS_TOPIC, loadKeyRing, type KeyRing } from "../keys/key-ring";
+import { ensureFreshKey } from "../keys/rotation";
+import { Vault } from "../keys/vault";
+import { messageOf } from "../protocol/errors";
+import type { Runtime } from "../runtime/runtime";
+import type { Teardown } from "../runtime/teardown";
+import { storedSecret } from "../settings/data-folder";
+import { errorCode, PlainError } from "../settings/plain-error";
+import type { Settings } from "../settings/settings";
+import { Spender } from "../visas/spend";
+import { packageRoot } from "./package-root";
+
+export interface Surroundings {
+  settings: Settings;
+  databaseUrl: string;
+  log: Logger;
+  now(): number;
+  stopping: AbortSignal;
+  /** False on a node that runs the gateway alone. */
+  issues: boolean;
+}
+
+export async function openRuntime(
+  { databaseUrl, issues, ...given }: Surroundings,
+  teardown: Teardown,
+): Promise<Runtime> {
+  const { settings, log } = given;
+  const vault = new Vault(settings.masterKey ?? storedSecret(settings.dataDir, "master-key"));
+  await prepareDatabase(databaseUrl, vault);
+
+  const { pool, db } = connect(databaseUrl, log);
+  teardown.add(() => pool.end());
+  const signals = new Signals(databaseUrl);
+  teardown.add(() => signals.close());
+
+  const base = { ...given, pool, db, signals, vault };
+  if (issues) await ensureFreshKey(base, { matchAlgorithm: true });
+  const rt: Runtime = {
+    ...base,
+    adminToken: settings.adminToken ?? storedSecret(settings.dataDir, "admin-token"),
+    keys: await Cached.load<KeyRing>((previous) => loadKeyRing(pool, vault, previous)),
+    config: await Cached.load<Catalogue>((previous) => loadCatalogue(pool, previous)),
+    demoCatalogue: new Catalogue(0, demoConfig()),
+    watch: new HandshakeWatch(base),
+    spender: new Spender(base),
+  };
+  // A refresh that fails here is made up for by the chores' polling.
+  signals.on(KEYS_TOPIC, () => void rt.keys.refresh().catch(() => undefined));
+  signals.on(CONFIG_TOPIC, () => void rt.config.refresh().catch(() => undefined));
+  if (issues && settings.demo) await ensureDemoMerchant(rt);
+  return rt;
+}
+
+/** The master key is tried before migrating, so that a start with the wrong one changes nothing. */
+async function prepareDatabase(url: string, vault: Vault): Promise<void> {
+  try {
+    await withClient(url, async (client) => {
+      const { rows: tables } = await client.query(
+        `SELECT FROM pg_class WHERE oid = to_regclass('"SigningKey"')`,
+      );
+      const keys = tables.length
+        ? await client.query<{ kid: string; sealed: string }>(
+            `SELECT kid, "sealedPrivateJwk" AS sealed FROM "SigningKey" LIMIT 1`,
+          )
+        : undefined;
+      for (const { kid, sealed } of keys?.rows ?? []) {
+        await vault.open(sealed, kid).catch(() => {
+          throw new PlainError(
+            "VFA_MASTER_KEY is not the key that this database was encrypted with; start with the original one.",
+          );
+        });
+      }
+      await migrate(client, packageRoot());
+    });
+  } catch (error) {
+    if (error instanceof PlainError) throw error;
+    throw new PlainError(
+      `The database cannot be used (${messageOf(error) || errorCode(error)}); check DATABASE_URL and that Postgres is up.`,
+    );
+  }
+}

@@ -1,0 +1,93 @@
+import { setMaxListeners } from "node:events";
+import { pino, type DestinationStream } from "pino";
+import { startEmbedded } from "../database/embedded";
+import { createGateway } from "../gateway/gateway";
+import { listen, localOrigin } from "../http/listen";
+import { messageOf } from "../protocol/errors";
+import { repeat } from "../runtime/repeat";
+import type { Runtime } from "../runtime/runtime";
+import { Teardown } from "../runtime/teardown";
+import { recordAddress } from "../settings/data-folder";
+import type { Settings } from "../settings/settings";
+import { createApp } from "./app";
+import { everyNodesChores, issuersChores } from "./chores";
+import { createListener, drain } from "./listeners";
+import { openRuntime } from "./open-runtime";
+import { checkPorts } from "./preflight";
+
+export interface StartOptions {
+  dev?: boolean;
+  only?: "gateway" | "app";
+  now?: () => number;
+  logTo?: DestinationStream;
+}
+
+export interface RunningServer {
+  rt: Runtime;
+  stop(): Promise<void>;
+}
+
+export async function startServer(settings: Settings, options: StartOptions = {}): Promise<RunningServer> {
+  await checkPorts(settings, options.only);
+  const log = pino(
+    {
+      level: settings.logLevel,
+      base: null,
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (level) => ({ level }) },
+    },
+    options.logTo ?? pino.destination({ sync: true, minLength: 16_000, periodicFlush: 200 }),
+  );
+  const teardown = new Teardown((error) =>
+    log.warn({ cause: messageOf(error) }, "a step of the shutdown failed"),
+  );
+  teardown.add(() => new Promise((resolve) => log.flush(resolve)));
+  const stopping = new AbortController();
+  setMaxListeners(0, stopping.signal);
+  const stop = (): Promise<void> => {
+    stopping.abort();
+    return teardown.run();
+  };
+
+  try {
+    const { only, dev = false, now = Date.now } = options;
+    const databaseUrl = settings.databaseUrl ?? (await useEmbedded(settings, only, teardown));
+    const rt = await openRuntime(
+      { settings, databaseUrl, log, now, stopping: stopping.signal, issues: only !== "gateway" },
+      teardown,
+    );
+    const chores = [...everyNodesChores(rt), ...(only === "gateway" ? [] : issuersChores(rt))].map((chore) =>
+      repeat(chore, stopping.signal, log),
+    );
+    teardown.add(() => Promise.all(chores));
+
+    const gateway =
+      only === "app" ? undefined : createListener(await createGateway(rt, teardown), settings.tls, true);
+    const app =
+      only === "gateway" ? undefined : createListener(await createApp(rt, dev, teardown), settings.tls);
+    teardown.add(() => Promise.all([gateway, app].flatMap((server) => (server ? [drain(server)] : []))));
+    // The app listens last, so whenever it can answer /readyz, the gateway is up.
+    if (gateway) await listen(gateway, settings.host, settings.gatewayPort, "GATEWAY_PORT");
+    if (app) await listen(app, settings.host, settings.port, "PORT");
+    if (app && !(settings.adminToken && settings.databaseUrl)) {
+      recordAddress(
+        settings.dataDir,
+        settings.tls ? settings.publicUrl : localOrigin(settings, settings.port),
+      );
+    }
+    return { rt, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+async function useEmbedded(
+  settings: Settings,
+  only: StartOptions["only"],
+  teardown: Teardown,
+): Promise<string> {
+  const database = await startEmbedded(settings.dataDir, { share: only !== undefined });
+  teardown.add(() => database.stop());
+  return database.url;
+}

@@ -1,0 +1,91 @@
+import { Refusal } from "../protocol/errors";
+import { CLOCK_DRIFT_S, VISA_LIFETIME_S } from "../protocol/limits";
+import type { VisaClaims } from "../protocol/visa";
+import type { Runtime } from "../runtime/runtime";
+import type { SignedVisa } from "./signature";
+
+/** What the holder of a visa is about to do. */
+export interface Action {
+  audience: string;
+  /** Throws unless the visa's merchant may act here. */
+  admitMerchant(merchantId: string): void;
+  scopes: string[];
+  method: string;
+  endpoint: string;
+  /** Called last, so that no body is read for a visa that fails an earlier check. */
+  body(claims: VisaClaims): Promise<{ hash: string; contentType: string | undefined }>;
+}
+
+declare const matched: unique symbol;
+
+/** A live visa for exactly the action at hand. Only this can be spent. */
+export type MatchedVisa = SignedVisa & { [matched]: true };
+
+type Check = (claims: VisaClaims, action: Action, rt: Runtime) => void | Promise<void>;
+
+const CHECKS: Check[] = [issuer, lifetime, audience, merchant, scope, method, endpoint, body];
+
+export async function matchVisa(rt: Runtime, visa: SignedVisa, action: Action): Promise<MatchedVisa> {
+  for (const check of CHECKS) await check(visa.claims, action, rt);
+  return visa as MatchedVisa;
+}
+
+function issuer({ iss }: VisaClaims, _: Action, rt: Runtime): void {
+  if (iss !== rt.settings.publicUrl) {
+    throw new Refusal(
+      "wrong_issuer",
+      "The visa was issued under another PUBLIC_URL. Ask for a new approval here.",
+    );
+  }
+}
+
+function lifetime({ iat, exp }: VisaClaims, _: Action, rt: Runtime): void {
+  const now = rt.now() / 1000;
+  if (now >= exp) throw visaExpired();
+  if (iat > now + CLOCK_DRIFT_S || exp - iat > VISA_LIFETIME_S) {
+    throw new Refusal(
+      "invalid_lifetime",
+      "The visa is dated in the future or lives too long. Check the servers' clocks.",
+    );
+  }
+}
+
+function audience({ aud }: VisaClaims, action: Action): void {
+  if (aud !== action.audience) throw mismatch("audience");
+}
+
+function merchant({ merchantId }: VisaClaims, action: Action): void {
+  action.admitMerchant(merchantId);
+}
+
+function scope(claims: VisaClaims, action: Action): void {
+  const granted = claims.scope.split(" ");
+  if (!action.scopes.every((name) => granted.includes(name))) throw mismatch("scope");
+}
+
+function method(claims: VisaClaims, action: Action): void {
+  if (claims.method !== action.method) throw mismatch("method");
+}
+
+function endpoint(claims: VisaClaims, action: Action): void {
+  if (claims.endpoint !== action.endpoint) throw mismatch("endpoint");
+}
+
+async function body(claims: VisaClaims, action: Action): Promise<void> {
+  const { hash, contentType } = await action.body(claims);
+  if (claims.bodyHash !== hash || claims.contentType !== contentType) throw mismatch("body");
+}
+
+function mismatch(part: "audience" | "scope" | "method" | "endpoint" | "body"): Refusal {
+  return new Refusal(
+    `${part}_mismatch`,
+    `The ${part} is not the one that was approved. Send exactly what was approved, or ask for a new approval.`,
+  );
+}
+
+export function visaExpired(): Refusal {
+  return new Refusal(
+    "visa_expired",
+    `The visa has expired; it lasts ${VISA_LIFETIME_S} seconds. Ask for a new approval.`,
+  );
+}

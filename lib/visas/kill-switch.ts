@@ -1,0 +1,57 @@
+import { z } from "zod";
+import { change } from "../ledger/change";
+import { Refusal } from "../protocol/errors";
+import { plainName } from "../protocol/fields";
+import type { Runtime } from "../runtime/runtime";
+
+const EVERYONE = "*";
+
+export const killSwitchRequest = z.strictObject({ on: z.boolean(), merchantId: plainName.optional() });
+
+export interface KillSwitchState {
+  on: boolean;
+  /** Merchants stopped one by one. Lifting the switch for everything leaves these stopped. */
+  merchants: string[];
+}
+
+export async function setKillSwitch(
+  rt: Runtime,
+  { on, merchantId }: z.infer<typeof killSwitchRequest>,
+): Promise<KillSwitchState> {
+  await change(rt, async (tx) => {
+    if (merchantId && !(await tx.db.merchant.findUnique({ where: { id: merchantId } }))) {
+      throw new Refusal(
+        "merchant_not_found",
+        "There is no merchant with this id. Check it, or leave it out to stop everything.",
+      );
+    }
+    const target = merchantId ?? EVERYONE;
+    const { count } = on
+      ? await tx.db.killSwitch.createMany({ data: { target }, skipDuplicates: true })
+      : await tx.db.killSwitch.deleteMany({ where: { target } });
+    if (count > 0) tx.record("kill_switch.set", { on, merchantId });
+  });
+  return readKillSwitch(rt);
+}
+
+export async function readKillSwitch(rt: Runtime): Promise<KillSwitchState> {
+  const targets = (await rt.db.killSwitch.findMany({ orderBy: { target: "asc" } })).map(
+    ({ target }) => target,
+  );
+  return { on: targets.includes(EVERYONE), merchants: targets.filter((target) => target !== EVERYONE) };
+}
+
+export function killSwitchRefusal(): Refusal {
+  return new Refusal(
+    "kill_switch",
+    "The operator has stopped approvals with the kill switch. Ask them when it will be lifted.",
+  );
+}
+
+/** Asks the database each time, so that the switch holds from the very next request on every node. */
+export async function refuseIfStopped(rt: Runtime, merchantIds: string[]): Promise<void> {
+  const { rowCount } = await rt.pool.query(`SELECT FROM "KillSwitch" WHERE target = ANY($1)`, [
+    [EVERYONE, ...merchantIds],
+  ]);
+  if (rowCount) throw killSwitchRefusal();
+}

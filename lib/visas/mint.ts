@@ -1,0 +1,58 @@
+import { hash } from "node:crypto";
+import { signWith } from "../keys/sign";
+import type { Change } from "../ledger/change";
+import { bodyHashOf, type Intent } from "../protocol/intent";
+import { VISA_LIFETIME_S } from "../protocol/limits";
+import { randomId } from "../protocol/random";
+import { VISA_TYPE, type VisaClaims } from "../protocol/visa";
+import type { Runtime } from "../runtime/runtime";
+
+/** The claims that say on whose authority a visa exists. */
+export type Authority = Pick<VisaClaims, "sub" | "approval" | "approvers">;
+
+export function claimsHashOf(token: string): string {
+  return hash("sha256", token.split(".")[1] ?? "", "base64url");
+}
+
+/** Returns the token sealed with the master key: a reader of the database must not be able to spend it. */
+export async function mintVisa(
+  rt: Runtime,
+  tx: Change,
+  approved: { intent: Intent; intentHash: string; atMs: number },
+  authority: Authority,
+): Promise<string> {
+  const { intent, intentHash, atMs } = approved;
+  const key = rt.keys.current.signer(atMs);
+  const iat = Math.floor(atMs / 1000);
+  const claims: VisaClaims = {
+    iss: intent.iss,
+    aud: intent.aud,
+    merchantId: intent.merchantId,
+    scope: intent.scope,
+    method: intent.method,
+    endpoint: intent.endpoint,
+    bodyHash: bodyHashOf(intent),
+    contentType: intent.rawBody?.contentType,
+    nonce: intent.nonce,
+    intentHash,
+    iat,
+    exp: iat + VISA_LIFETIME_S,
+    kid: key.kid,
+    jti: randomId("vs"),
+    ...authority,
+  };
+  const token = await signWith(key, VISA_TYPE, { ...claims });
+  const { jti, kid, merchantId, exp } = claims;
+  await tx.db.visa.create({
+    data: {
+      jti,
+      kid,
+      merchantId,
+      handshakeId: intent.id,
+      claimsHash: claimsHashOf(token),
+      expiresAt: new Date(exp * 1000),
+    },
+  });
+  tx.record("visa.minted", { jti, kid, merchantId, handshakeId: intent.id, intentHash, exp, ...authority });
+  return rt.vault.seal(token, intent.id);
+}

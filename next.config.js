@@ -1,0 +1,12 @@
+/** @type {import("next").NextConfig} */
+const config = {
+  poweredByHeader: false,
+  // `npm test` runs tsc; repeating it here would only slow every first start.
+  typescript: { ignoreBuildErrors: true },
+  images: { unoptimized: true },
+  turbopack: { root: import.meta.dirname },
+  agentRules: false,
+  experimental: { agentUpgrade: false },
+};
+
+export default config;

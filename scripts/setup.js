@@ -1,0 +1,102 @@
+// Plain JavaScript with no dependencies: this runs before any are installed.
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { root, run } from "./run.js";
+
+const COMMAND_SOURCES = [
+  "lib",
+  "prisma",
+  "scripts/setup.js",
+  "package.json",
+  "package-lock.json",
+  "tsconfig.json",
+];
+const APP_SOURCES = [...COMMAND_SOURCES, "app", "components", "next.config.js", "postcss.config.js"];
+const NOT_SOURCE = /\.test\.ts$|^lib\/database\/generated\//;
+
+/**
+ * Installs what is missing, and builds the `vfa` command and the server into dist/.
+ * @returns {Promise<void>}
+ */
+export async function ensureCommand() {
+  const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
+  if (major < 20 || (major === 20 && minor < 19))
+    throw new Error(`Node 20.19 or later is needed, and this is ${process.version}.`);
+  if (!isInstalled()) {
+    console.error("Installing dependencies…");
+    await run("npm", ["ci", "--include=dev", "--no-audit", "--no-fund", "--loglevel=error"]);
+  }
+  await buildIfStale("dist", COMMAND_SOURCES, "Building the server…", async () => {
+    await run("prisma", ["generate", "--no-hints"]);
+    const { build } = await import("esbuild");
+    rmSync(path.join(root, "dist"), { recursive: true, force: true });
+    await build({
+      absWorkingDir: root,
+      entryPoints: { main: "lib/cli/main.ts", serve: "lib/cli/serve.ts" },
+      outdir: "dist",
+      bundle: true,
+      splitting: true,
+      format: "esm",
+      platform: "node",
+      target: "node20",
+      packages: "external",
+    });
+  });
+}
+
+/** @returns {Promise<void>} */
+export function ensureApp() {
+  return buildIfStale(".next", APP_SOURCES, "Building the app, which takes about a minute…", () =>
+    run("next", ["build"], { env: { NODE_ENV: "production" } }),
+  );
+}
+
+/** @returns {boolean} */
+function isInstalled() {
+  /** @type {(file: string) => Record<string, { version?: string, optional?: boolean }>} */
+  const packagesIn = (file) => JSON.parse(readFileSync(path.join(root, file), "utf8")).packages;
+  if (!existsSync(path.join(root, "node_modules/.package-lock.json"))) return false;
+  const installed = packagesIn("node_modules/.package-lock.json");
+  return Object.entries(packagesIn("package-lock.json")).every(
+    ([name, { version, optional }]) => !name || optional || installed[name]?.version === version,
+  );
+}
+
+/**
+ * Staleness goes by content, since a checkout or a copy changes every file's time.
+ * @param {string} output
+ * @param {string[]} sources
+ * @param {string} message
+ * @param {() => Promise<void>} build
+ * @returns {Promise<void>}
+ */
+async function buildIfStale(output, sources, message, build) {
+  const stampFile = path.join(root, output, ".sources");
+  const stamp = digestOf(sources);
+  if (existsSync(stampFile) && readFileSync(stampFile, "utf8") === stamp) return;
+  console.error(message);
+  rmSync(stampFile, { force: true });
+  await build();
+  mkdirSync(path.dirname(stampFile), { recursive: true });
+  writeFileSync(stampFile, stamp);
+}
+
+/**
+ * @param {string[]} sources
+ * @returns {string}
+ */
+function digestOf(sources) {
+  /** @type {(name: string) => string[]} */
+  const filesIn = (name) =>
+    statSync(path.join(root, name)).isDirectory()
+      ? readdirSync(path.join(root, name))
+          .sort()
+          .flatMap((child) => filesIn(`${name}/${child}`))
+      : [name];
+  const digest = createHash("sha256");
+  for (const file of sources.flatMap(filesIn).filter((name) => !NOT_SOURCE.test(name))) {
+    digest.update(`${file}\0`).update(readFileSync(path.join(root, file)));
+  }
+  return digest.digest("hex");
+}
