@@ -1,0 +1,27 @@
+import { execFileSync } from "node:child_process";
+import { rmSync } from "node:fs";
+import os from "node:os";
+import { Teardown } from "../lib/runtime/teardown";
+import { scratchFolder } from "../test/process";
+
+export const percentile = (values: number[], share: number) =>
+  values.toSorted((a, b) => a - b)[Math.max(0, Math.ceil(values.length * share) - 1)];
+export const median = (values: number[]) => percentile(values, 0.5);
+
+/** Resident memory of a process, in MB. */
+export const memoryOf = (pid) =>
+  Math.round((Number(execFileSync("ps", ["-o", "rss=", "-p", String(pid)])) * 1024) / 1e6);
+
+/** Runs a benchmark in a scratch folder, and stops all that it started, also on Ctrl-C. */
+export async function benchmark(work: (folder: string, teardown: Teardown) => Promise<void>) {
+  const teardown = new Teardown(console.error);
+  const folder = scratchFolder();
+  teardown.add(() => rmSync(folder, { recursive: true, force: true }));
+  process.once("SIGINT", () => void teardown.run().then(() => process.exit(130)));
+  console.error(`${os.availableParallelism()} cores (${os.cpus()[0].model}), Node ${process.versions.node}`);
+  try {
+    await work(folder, teardown);
+  } finally {
+    await teardown.run();
+  }
+}
