@@ -14,7 +14,7 @@ export interface ServeOptions extends Pick<StartOptions, "dev" | "only"> {
 export async function serve(options: ServeOptions): Promise<void> {
   const settings = readSettings(process.env);
   // On a large machine V8 lets the heap grow to four times what is live before it collects.
-  setFlagsFromString("--heap-growing-percent=50");
+  setFlagsFromString("--heap-growing-percent=150");
   if (options.prepare) {
     await checkPorts(settings, options.only);
     await options.prepare();
