@@ -57,6 +57,13 @@ export default function Home(): ReactNode {
           ))}
         </ol>
       </main>
+      <footer className="pb-6 text-sm text-muted">
+        Were you given a proof of approval?{" "}
+        <a href="/verify" className="link">
+          Check it here
+        </a>
+        .
+      </footer>
     </div>
   );
 }

@@ -47,6 +47,8 @@ test("a rejection is signed, and the shop hears of it", async ({ desktop, phone,
   await desktop.button("Reserve a seat").click();
   await scan(phone, desktop);
   await expect(phone.heading(/over 18.*loyalty/)).toBeVisible();
+  for (const text of ["Demo data", /^DEMO-/])
+    await expect(phone.getByText(text, { exact: true })).toBeVisible();
   await inspect(phone, "wallet-age");
   await phone.button("Reject").click();
   await expect(phone.heading("Rejected")).toBeVisible();
@@ -90,6 +92,7 @@ test("a named approver signs in first; a cancellation reaches both screens", asy
   server,
 }) => {
   const [approver, shop] = [await enrol(phone), await server.merchant()];
+  await phone.getByRole("link", { name: "Account" }).click();
   await phone.button("Sign out").click();
   await expect(phone.button("Sign in with a passkey")).toBeVisible();
   const handshake = await shop.ask({ ...PAYMENT, approver });

@@ -18,7 +18,7 @@ test("a picture and a pasted link open a request; a used one says so", async ({ 
 
   const used = await shop.approved(await server.person());
   await phone.goto("/wallet");
-  await phone.getByLabel("Link to a request").fill(used.walletUrl);
+  await phone.getByLabel("Link or code").fill(used.walletUrl);
   await phone.button("Open").click();
   await expect(phone.heading("This request was already answered")).toBeVisible();
 });

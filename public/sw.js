@@ -27,3 +27,23 @@ self.addEventListener("fetch", (event) => {
   if (!isWalletPage && !OFFLINE_ASSETS.includes(pathname)) return;
   event.respondWith(fetch(event.request).catch(() => caches.match(isWalletPage ? OFFLINE_PAGE : pathname)));
 });
+
+// Every push shows something: Apple stops delivering to a worker that stays silent.
+self.addEventListener("push", (event) => {
+  let message = { title: "VFA Wallet", body: "A request is waiting.", path: "/wallet" };
+  try {
+    message = { ...message, ...event.data.json() };
+  } catch {
+    // The plain message will do.
+  }
+  const { title, body, path } = message;
+  event.waitUntil(
+    self.registration.showNotification(title, { body, tag: path, data: path, icon: "/icons/icon-192.png" }),
+  );
+});
+
+self.addEventListener("notificationclick", (event) => {
+  event.notification.close();
+  const path = /^\/wallet[\w/-]*$/.test(event.notification.data) ? event.notification.data : "/wallet";
+  event.waitUntil(self.clients.openWindow(path));
+});

@@ -4,10 +4,11 @@ import type { Attempt, Order } from "@/lib/demo/order";
 import type { VisaClaims } from "@/lib/protocol/visa";
 import { Ban, Check, Hourglass, SearchX, TimerOff, TriangleAlert, X } from "lucide-react";
 import type { ReactNode } from "react";
+import { Badge } from "../ui/badge";
 import { ButtonLink } from "../ui/button";
 import { Facts } from "../ui/facts";
 import { Outcome, Waiting, type OutcomeWords } from "../ui/outcome";
-import { TONES, type Tone } from "../ui/tones";
+import { type Tone } from "../ui/tones";
 import { useLive } from "../ui/use-live";
 import { OFFERS } from "./offers";
 import { OrderButton } from "./shop";
@@ -112,11 +113,7 @@ function Attempts({ attempts }: { attempts: Attempt[] }): ReactNode {
                 <br />→ {answer}
               </p>
             </div>
-            <span
-              className={`shrink-0 rounded-full px-2.5 py-1 text-xs font-semibold ${TONES[VERDICTS[verdict].tone]}`}
-            >
-              {VERDICTS[verdict].word}
-            </span>
+            <Badge tone={VERDICTS[verdict].tone}>{VERDICTS[verdict].word}</Badge>
           </li>
         ))}
       </ol>
@@ -134,6 +131,10 @@ function Claims({ claims }: { claims: VisaClaims }): ReactNode {
         facts={[
           ["Who approved", sub],
           ["What for", scope],
+          ...Object.entries(claims.attributes ?? {}).map(([name, value]): [string, string] => [
+            name,
+            String(value),
+          ]),
           ["Which call", `${method} ${endpoint}`],
           ["Which body", bodyHash],
           ["How long", `${exp - iat} seconds, one use`],

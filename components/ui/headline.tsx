@@ -1,5 +1,6 @@
 import { showHeadlines, type Display, type HeadlinePart } from "@/lib/protocol/display";
 import type { Json } from "@/lib/protocol/json";
+import { Bot } from "lucide-react";
 import type { ReactNode } from "react";
 import { useLocale } from "./browser";
 import { ForeignText } from "./foreign-text";
@@ -27,20 +28,24 @@ function Part({ part }: { part: HeadlinePart }): ReactNode {
   );
 }
 
-export function MerchantBadge({ name, caption }: { name: string; caption: string }): ReactNode {
+export function MerchantBadge({ display, caption }: { display: Display; caption: string }): ReactNode {
+  const { merchantName: name, agent } = display;
   return (
     <div className="flex min-w-0 items-center gap-3">
       <span
         className="grid size-10 shrink-0 place-items-center rounded-xl bg-ink text-lg font-semibold text-card"
         aria-hidden
       >
-        {Array.from(name)[0]?.toUpperCase()}
+        {agent ? <Bot className="size-5.5" /> : Array.from(name)[0]?.toUpperCase()}
       </span>
       <p className="min-w-0 leading-tight">
         <span className="block font-semibold">
           <ForeignText text={name} />
         </span>
-        <span className="text-sm text-muted">{caption}</span>
+        <span className="text-sm text-muted">
+          {agent && <strong className="font-semibold text-warn">An AI agent </strong>}
+          {caption}
+        </span>
       </p>
     </div>
   );

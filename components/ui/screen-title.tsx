@@ -2,16 +2,18 @@
 
 import { useEffect, useRef, type ReactNode } from "react";
 
-/** Takes the focus when it appears, so that a screen reader announces the new screen. */
+/** Unless `quiet`, takes the focus when it appears, so that a screen reader announces the new screen. */
 export function ScreenTitle({
   className = "",
+  quiet,
   children,
 }: {
   className?: string;
+  quiet?: boolean;
   children: ReactNode;
 }): ReactNode {
   const heading = useRef<HTMLHeadingElement>(null);
-  useEffect(() => heading.current?.focus(), []);
+  useEffect(() => void (quiet || heading.current?.focus()), [quiet]);
   return (
     <h1
       ref={heading}

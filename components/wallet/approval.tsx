@@ -4,22 +4,28 @@ import { useState, type ReactNode } from "react";
 import { Button } from "../ui/button";
 import { Countdown, useSecondsLeft } from "../ui/countdown";
 import { Notice } from "../ui/notice";
+import { BlockMerchant } from "./block-merchant";
 import { CreatePasskey } from "./create-passkey";
+import type { Additions } from "./decide";
 import { DecisionButtons } from "./decision-buttons";
 import { Ending } from "./ending";
 import { IntentCard } from "./intent-card";
 import { NoPasskeys } from "./no-passkeys";
 import { useKnownPasskey, usePasskeySupport } from "./passkeys";
 import { Screen } from "./screen";
+import { SignIn } from "./sign-in";
+
+const SEVERAL = 3;
 
 interface Props {
   opened: OpenedHandshake;
   openSignup: boolean;
-  onDecide(decision: Decision, reason: string): Promise<void>;
+  onDecide(decision: Decision, added: Additions): Promise<void>;
+  onBlocked(): void;
   onReopen(): void;
 }
 
-export function Approval({ opened, openSignup, onDecide, onReopen }: Props): ReactNode {
+export function Approval({ opened, openSignup, onDecide, onBlocked, onReopen }: Props): ReactNode {
   const { intent, display, user, signedBy } = opened;
   const seconds = useSecondsLeft({ expMs: intent.expMs, nowMs: opened.nowMs });
   const supported = usePasskeySupport();
@@ -40,7 +46,15 @@ export function Approval({ opened, openSignup, onDecide, onReopen }: Props): Rea
   const { quorum } = intent.approvers;
   return (
     <Screen corner={corner}>
-      <IntentCard intent={intent} display={display} />
+      <Notice tone="warn">
+        {opened.recentRequests >= SEVERAL &&
+          `This is one of ${opened.recentRequests} requests in five minutes. Make sure that you expect this one.`}
+      </Notice>
+      <IntentCard
+        intent={intent}
+        display={display}
+        shared={user ? opened.choices.ACCEPT.statement.attributes : null}
+      />
       <Notice tone="info">
         {quorum > 1 &&
           `${quorum} people must approve. ${signedBy.length > 0 ? `Signed so far: ${signedBy.join(", ")}.` : "Nobody has signed yet."}`}
@@ -49,6 +63,15 @@ export function Approval({ opened, openSignup, onDecide, onReopen }: Props): Rea
       <div className="mt-auto flex flex-col gap-3 sm:mt-2">
         {!supported ? (
           <NoPasskeys />
+        ) : !user && intent.releases ? (
+          <div className="flex flex-col gap-2">
+            {mayCreate && (
+              <Button kind={usedBefore ? "secondary" : "primary"} onClick={() => setStep("creating")}>
+                Create a passkey to answer
+              </Button>
+            )}
+            <SignIn kind={mayCreate && !usedBefore ? "secondary" : "primary"} onDone={onReopen} />
+          </div>
         ) : mayCreate && !usedBefore && step === "arrived" ? (
           <div className="flex flex-col gap-1">
             <Button onClick={() => setStep("creating")}>Create a passkey to answer</Button>
@@ -59,14 +82,17 @@ export function Approval({ opened, openSignup, onDecide, onReopen }: Props): Rea
         ) : (
           <>
             <DecisionButtons opened={opened} onDecide={onDecide} />
-            <p className="text-center text-sm wrap-anywhere text-muted">
+            <div className="text-center text-sm wrap-anywhere text-muted">
               {user ? `Signing as ${user.username}.` : "Your passkey signs either answer."}{" "}
+              {user && (
+                <BlockMerchant id={intent.merchantId} name={display.merchantName} onBlocked={onBlocked} />
+              )}
               {mayCreate && (
                 <button type="button" className="link" onClick={() => setStep("creating")}>
                   Create a passkey
                 </button>
               )}
-            </p>
+            </div>
           </>
         )}
       </div>

@@ -14,7 +14,8 @@ import { useOptions } from "./use-options";
 const TYPING_PAUSE_MS = 400;
 
 interface Props {
-  invite?: { token: string; username: string };
+  /** An operator's link, which fixes the name. */
+  invite?: { token: string; username: string; recovery?: boolean };
   onDone(): void;
   onBack?(): void;
   children?: ReactNode;
@@ -25,14 +26,19 @@ export function CreatePasskey({ invite, onDone, onBack, children }: Props): Reac
   const supported = usePasskeySupport();
   const action = useAction();
   const [username, setUsername] = useState(invite?.username ?? "");
+  const path = invite?.recovery ? "/api/v1/wallet/recover" : "/api/v1/wallet/register";
   const options = useOptions<PublicKeyCredentialCreationOptionsJSON>(
-    "/api/v1/wallet/register/options",
-    username.trim() ? { username, invite: invite?.token } : undefined,
+    `${path}/options`,
+    invite?.recovery
+      ? { token: invite.token }
+      : username.trim()
+        ? { username, invite: invite?.token }
+        : undefined,
     invite ? 0 : TYPING_PAUSE_MS,
   );
   const create = (): Promise<void> =>
     options.prompt(async (optionsJSON) => {
-      await api("/api/v1/wallet/register", { credential: await makePasskey(optionsJSON) });
+      await api(path, { credential: await makePasskey(optionsJSON) });
       onDone();
     });
   const { error } = options;
@@ -53,7 +59,7 @@ export function CreatePasskey({ invite, onDone, onBack, children }: Props): Reac
     >
       <div className="card flex flex-col gap-3 p-5">
         <Fingerprint className="size-9 text-brand" aria-hidden />
-        <ScreenTitle>Create your passkey</ScreenTitle>
+        <ScreenTitle>{invite?.recovery ? "Recover your wallet" : "Create your passkey"}</ScreenTitle>
         <p className="text-muted">
           You will approve with your fingerprint, face or PIN. There is no password, and nothing to install.
         </p>

@@ -4,10 +4,11 @@ import { useState, type ReactNode } from "react";
 import { Button } from "../ui/button";
 import { Notice } from "../ui/notice";
 import { useAction } from "../ui/use-action";
+import type { Additions } from "./decide";
 
 interface Props {
   opened: OpenedHandshake;
-  onDecide(decision: Decision, reason: string): Promise<void>;
+  onDecide(decision: Decision, added: Additions): Promise<void>;
 }
 
 export function DecisionButtons({ opened, onDecide }: Props): ReactNode {
@@ -16,9 +17,15 @@ export function DecisionButtons({ opened, onDecide }: Props): ReactNode {
   const [confirming, setConfirming] = useState(false);
   const [checked, setChecked] = useState(false);
   const [reason, setReason] = useState("");
+  const [number, setNumber] = useState("");
   const sign = (decision: Decision): void => {
     if (!action.busy) setChosen(decision);
-    action.run(() => onDecide(decision, reason));
+    action.run(() =>
+      onDecide(
+        decision,
+        decision === "ACCEPT" ? { number: number || undefined } : { reason: reason.trim() || undefined },
+      ),
+    );
   };
   const needsConfirming = opened.display.risk === "high" && !confirming;
 
@@ -36,6 +43,19 @@ export function DecisionButtons({ opened, onDecide }: Props): ReactNode {
             onChange={(event) => setReason(event.target.value)}
           />
         </details>
+      )}
+      {opened.needsNumber && (
+        <label className="card flex items-center justify-between gap-4 px-4 py-3 text-sm font-medium">
+          To approve, type the number on the other screen
+          <input
+            className="field w-20 shrink-0 text-center text-xl font-semibold tracking-widest"
+            inputMode="numeric"
+            autoComplete="off"
+            maxLength={2}
+            value={number}
+            onChange={(event) => setNumber(event.target.value.replace(/\D/g, ""))}
+          />
+        </label>
       )}
       {confirming && (
         <label className="flex cursor-pointer items-center gap-3 rounded-xl bg-warn-soft p-3.5 text-sm font-medium text-warn">
@@ -56,7 +76,7 @@ export function DecisionButtons({ opened, onDecide }: Props): ReactNode {
         </Button>
         <Button
           busy={action.busy && chosen === "ACCEPT"}
-          disabled={confirming && !checked}
+          disabled={(confirming && !checked) || (opened.needsNumber && number.length < 2)}
           onClick={() => (needsConfirming ? setConfirming(true) : sign("ACCEPT"))}
         >
           {confirming ? "Confirm" : "Approve"}

@@ -41,6 +41,23 @@ const ENDINGS = {
     title: "This request was already answered",
     text: "Each code works once. Check the page that showed it, or ask for a new one.",
   },
+  link_expired: {
+    icon: TimerOff,
+    tone: "warn",
+    title: "This code is out of date",
+    text: "The code changes every moment, so that a picture of it is no use. Scan the one that the screen shows now.",
+  },
+  already_claimed: {
+    icon: ShieldAlert,
+    tone: "warn",
+    title: "Another device scanned this first",
+    text: "If that was not you, choose “Show a new code” on the other screen and scan again.",
+  },
+  merchant_blocked: {
+    icon: Ban,
+    title: "You have blocked this merchant",
+    text: "Its requests no longer reach you. You can undo that under Account.",
+  },
   handshake_not_found: UNKNOWN_LINK,
   foreign_link: UNKNOWN_LINK,
   unfaithful: {

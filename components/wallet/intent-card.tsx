@@ -1,6 +1,6 @@
 import { showFields, type Display } from "@/lib/protocol/display";
 import { hashJson } from "@/lib/protocol/hash";
-import type { Intent } from "@/lib/protocol/intent";
+import type { Attributes, Intent } from "@/lib/protocol/intent";
 import { memo, type ReactNode } from "react";
 import { useLocale } from "../ui/browser";
 import { Facts } from "../ui/facts";
@@ -9,28 +9,32 @@ import { Headline, MerchantBadge } from "../ui/headline";
 import { Notice } from "../ui/notice";
 import { ScreenTitle } from "../ui/screen-title";
 import { Fields } from "./fields";
+import { Sharing } from "./sharing";
 
-/**
- * Renders from the intent and its display alone, which are the two things that a signature covers.
- * Memoised, so that a megabyte of params is not laid out again with each tick of the countdown.
- */
-export const IntentCard = memo(function IntentCard({
-  intent,
-  display,
-}: {
+interface Props {
   intent: Intent;
   display: Display;
-}): ReactNode {
+  /** The attributes in the ACCEPT statement; null while nobody is signed in to have any. */
+  shared: Attributes | undefined | null;
+  /** Shown as a record of what was asked, not as a question. */
+  past?: boolean;
+}
+
+/**
+ * Renders from the intent, its display and the statement alone, which are what a signature covers.
+ * Memoised, so that a megabyte of params is not laid out again with each tick of the countdown.
+ */
+export const IntentCard = memo(function IntentCard({ intent, display, shared, past }: Props): ReactNode {
   const fields = showFields(display, intent.params, useLocale());
-  const risky = display.risk === "high";
+  const risky = display.risk === "high" && !past;
   const { requestedBy } = intent.approvers;
   return (
     <article className={`card p-5 pb-2 ${risky ? "border-warn" : ""}`}>
       <MerchantBadge
-        name={display.merchantName}
-        caption={requestedBy ? `asks on behalf of ${requestedBy.username}` : "asks you to approve"}
+        display={display}
+        caption={`${past ? "asked" : "asks"} ${requestedBy ? `on behalf of ${requestedBy.username}` : "for approval"}`}
       />
-      <ScreenTitle className="mt-4 mb-3">
+      <ScreenTitle className="mt-4 mb-3" quiet={past}>
         <Headline display={display} params={intent.params} />
       </ScreenTitle>
       <Notice tone="warn">{risky && "High risk. Check every field."}</Notice>
@@ -48,6 +52,7 @@ export const IntentCard = memo(function IntentCard({
           <Fields fields={fields} />
         </div>
       )}
+      {intent.releases && <Sharing names={intent.releases} shared={shared} demo={display.demo} />}
       <p
         className={`flex items-baseline justify-between gap-4 py-2.5 text-sm ${risky ? "" : "border-t border-line"}`}
       >

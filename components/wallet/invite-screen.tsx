@@ -33,3 +33,29 @@ export function InviteScreen({
     </Screen>
   );
 }
+
+export function RecoveryScreen({
+  recovery,
+}: {
+  recovery: { token: string; username: string } | null;
+}): ReactNode {
+  return (
+    <Screen>
+      {recovery ? (
+        <CreatePasskey invite={{ ...recovery, recovery: true }} onDone={() => location.replace("/wallet")}>
+          <Notice tone="warn">
+            All your earlier passkeys will stop working, and every other device will be signed out.
+          </Notice>
+        </CreatePasskey>
+      ) : (
+        <Outcome
+          icon={MailX}
+          title="This link no longer works"
+          text="It was used or has expired. If that was not you, tell the operator at once."
+        >
+          <ButtonLink href="/wallet">Open the wallet</ButtonLink>
+        </Outcome>
+      )}
+    </Screen>
+  );
+}

@@ -11,7 +11,7 @@ import { Button } from "../ui/button";
 import { Headline } from "../ui/headline";
 import { Outcome, Waiting } from "../ui/outcome";
 import { Approval } from "./approval";
-import { isFaithful, signDecision } from "./decide";
+import { isFaithful, signDecision, type Additions } from "./decide";
 import { Ending, hostedPagePath, isEnding, type EndingName } from "./ending";
 import { Screen } from "./screen";
 import { SignIn } from "./sign-in";
@@ -23,8 +23,15 @@ type Stage =
   | { name: "locked"; message: string; signedIn: boolean }
   | { name: "failed"; message: string };
 
-/** One request, from its link to its outcome. */
-export function RequestFlow({ link, openSignup }: { link: string; openSignup: boolean }): ReactNode {
+interface Props {
+  /** One or the other, by how the person came. */
+  link?: string;
+  inboxId?: string;
+  openSignup: boolean;
+}
+
+/** One request, from opening it to its outcome. */
+export function RequestFlow({ link, inboxId, openSignup }: Props): ReactNode {
   const [stage, setStage] = useState<Stage>({ name: "opening" });
   const reopen = (): void => setStage({ name: "opening" });
 
@@ -32,16 +39,18 @@ export function RequestFlow({ link, openSignup }: { link: string; openSignup: bo
   useEffect(() => {
     if (!opening) return;
     let wanted = true;
-    void api<OpenedHandshake>("/api/v1/wallet/open", { link })
+    void api<OpenedHandshake>(inboxId ? `/api/v1/wallet/inbox/${inboxId}/open` : "/api/v1/wallet/open", {
+      link,
+    })
       .then(stageOf)
       .catch(stageAfter)
       .then((next) => wanted && setStage(next));
     return () => void (wanted = false);
-  }, [link, opening]);
+  }, [link, inboxId, opening]);
 
-  async function decide(opened: OpenedHandshake, decision: Decision, reason: string): Promise<void> {
+  async function decide(opened: OpenedHandshake, decision: Decision, added: Additions): Promise<void> {
     try {
-      const status = await signDecision(opened, decision, reason);
+      const status = await signDecision(opened, decision, added);
       if (isEnding(status)) setStage({ name: "ended", ending: status, signed: opened });
       const back = hostedPagePath();
       if (back) location.replace(back);
@@ -65,6 +74,7 @@ export function RequestFlow({ link, openSignup }: { link: string; openSignup: bo
           opened={stage.opened}
           openSignup={openSignup}
           onDecide={(...choice) => decide(stage.opened, ...choice)}
+          onBlocked={() => setStage({ name: "ended", ending: "merchant_blocked" })}
           onReopen={reopen}
         />
       );

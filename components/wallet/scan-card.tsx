@@ -3,13 +3,16 @@ import { linkCodeOf, walletUrl } from "@/lib/protocol/links";
 import { ImageUp, ScanLine } from "lucide-react";
 import { useRouter } from "next/navigation";
 import { useRef, useState, type ReactNode } from "react";
+import { api } from "../ui/api";
 import { Button } from "../ui/button";
 import { Notice } from "../ui/notice";
 import { readPicture } from "./qr-reader";
 import { Viewfinder } from "./viewfinder";
 
-/** The three ways into a request: the camera, a picture, and a pasted link. */
-export function ScanCard(): ReactNode {
+const SHORT_CODE = /^\s*\w{4}[\s-]*\w{4}\s*$/;
+
+/** The ways into a request from another screen: the camera, a picture, a pasted link and a typed code. */
+export function ScanCard({ signedIn }: { signedIn: boolean }): ReactNode {
   const router = useRouter();
   const picker = useRef<HTMLInputElement>(null);
   const [scanning, setScanning] = useState(false);
@@ -63,13 +66,19 @@ export function ScanCard(): ReactNode {
         className="flex gap-2"
         onSubmit={(event) => {
           event.preventDefault();
-          follow(link);
+          if (!SHORT_CODE.test(link)) follow(link);
+          else if (!signedIn) setProblem("Sign in first to use a typed code.");
+          else
+            api<{ link: string }>("/api/v1/wallet/code", { code: link }).then(
+              (found) => follow(found.link),
+              (error: unknown) => setProblem(messageOf(error)),
+            );
         }}
       >
         <input
           className="field"
-          aria-label="Link to a request"
-          placeholder="Or paste a link"
+          aria-label="Link or code"
+          placeholder="Link or code"
           value={link}
           onChange={(event) => setLink(event.target.value)}
           required

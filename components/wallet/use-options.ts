@@ -44,10 +44,9 @@ export function useOptions<Fetched>(path: string, body: object | undefined, dela
     async prompt(ceremony) {
       try {
         return await ceremony(current?.options ?? (await api<Fetched>(path, body ?? {})));
-      } catch (error) {
-        // The challenge may be used up or stale; the next try gets a new one.
+      } finally {
+        // The challenge may be used up or stale; the next prompt gets a new one.
         setRound(round + 1);
-        throw error;
       }
     },
   };

@@ -2,8 +2,8 @@ import { pathSegments } from "../protocol/endpoint";
 import { isRefusal } from "../protocol/errors";
 import type { RouteConfig } from "./schema";
 
-export interface RouteMatch {
-  route: RouteConfig;
+export interface RouteMatch<Route = RouteConfig> {
+  route: Route;
   pathParams: Map<string, string>;
 }
 
@@ -47,15 +47,15 @@ export function matchPath(pattern: string[], segments: string[]): Map<string, st
   return pathParams;
 }
 
-export function methodOf(route: RouteConfig): string {
+export function methodOf(route: Pick<RouteConfig, "method">): string {
   return route.method ?? "POST";
 }
 
 /** Finds a request's route. From the left, a literal beats a parameter, which beats `*`; order is irrelevant. */
-export class RouteTable {
-  private readonly entries: { route: RouteConfig; pattern: string[]; rank: string }[];
+export class RouteTable<Route extends Pick<RouteConfig, "method" | "path"> = RouteConfig> {
+  private readonly entries: { route: Route; pattern: string[]; rank: string }[];
 
-  constructor(routes: RouteConfig[]) {
+  constructor(routes: Route[]) {
     const rankOf = (segment: string): number => (segment === "*" ? 2 : segment.startsWith(":") ? 1 : 0);
     this.entries = routes
       .map((route) => ({ route, pattern: pathSegments(route.path) }))
@@ -63,7 +63,7 @@ export class RouteTable {
       .sort((a, b) => a.rank.localeCompare(b.rank));
   }
 
-  match(method: string, segments: string[]): RouteMatch | undefined {
+  match(method: string, segments: string[]): RouteMatch<Route> | undefined {
     for (const { route, pattern } of this.entries) {
       const pathParams = methodOf(route) === method ? matchPath(pattern, segments) : undefined;
       if (pathParams) return { route, pathParams };

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { METHODS } from "../protocol/endpoint";
-import { opaqueText, plainName, scopeName, scopePattern, shownText } from "../protocol/fields";
+import { attributeName, opaqueText, plainName, scopeName, scopePattern, shownText } from "../protocol/fields";
 import { isJsonObject, type JsonObject } from "../protocol/json";
 import { MAX_TTL_MS, MIN_TTL_MS } from "../protocol/limits";
 import { parseUrl } from "../protocol/links";
@@ -28,6 +28,9 @@ const scope = z.strictObject({
   params: z.custom<JsonObject>(isJsonObject, "must be a JSON Schema object").optional(),
   risk: z.enum(["low", "normal", "high"]).optional(),
   maxTtlMs: z.int().min(MIN_TTL_MS).max(MAX_TTL_MS).optional(),
+  link: z.enum(["rotating", "static"]).optional(),
+  numberMatch: z.boolean().optional(),
+  releases: z.array(attributeName).max(20).optional(),
   unattended: z.boolean().optional(),
   rawBody: z.array(mediaType).min(1).optional(),
 });

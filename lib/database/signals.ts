@@ -24,6 +24,22 @@ export class Signals {
     return () => this.topics.off(`topic:${topic}`, listener);
   }
 
+  /** Resolves at the next signal on one of `topics`, when time is up, or when one of `stops` is aborted. */
+  next(topics: string[], timeoutMs: number, stops: AbortSignal[]): Promise<void> {
+    return new Promise((resolve) => {
+      if (stops.some((stop) => stop.aborted)) return resolve();
+      const wake = (): void => {
+        clearTimeout(timer);
+        for (const unsubscribe of subscriptions) unsubscribe();
+        for (const stop of stops) stop.removeEventListener("abort", wake);
+        resolve();
+      };
+      const timer = setTimeout(wake, timeoutMs);
+      const subscriptions = topics.map((topic) => this.on(topic, wake));
+      for (const stop of stops) stop.addEventListener("abort", wake);
+    });
+  }
+
   emit(topic: string): void {
     this.topics.emit(`topic:${topic}`);
   }

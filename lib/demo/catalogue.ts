@@ -1,4 +1,6 @@
 import type { Config } from "../config/schema";
+import { hash } from "../protocol/hash";
+import type { Attributes } from "../protocol/intent";
 
 /** The demo merchant sees only the demo's scopes, and no other merchant sees those. */
 export const DEMO_MERCHANT_ID = "vfa-demo";
@@ -47,8 +49,26 @@ export function demoConfig(backends?: { prod: string; sandbox: string }): Config
           },
         },
       },
-      "demo:age_over_18": { title: "Confirm that you are over 18", approvers: "anyone" },
-      "demo:loyalty_id": { title: "Use your loyalty card", approvers: "anyone" },
+      "demo:age_over_18": {
+        title: "Show that you are over 18",
+        approvers: "anyone",
+        releases: ["demo_age_over_18"],
+      },
+      "demo:loyalty_id": {
+        title: "Use your loyalty card",
+        approvers: "anyone",
+        releases: ["demo_loyalty_id"],
+      },
     },
+  };
+}
+
+/** Made up, and named so. The demo never sees what the operator has recorded. */
+export function demoAttributes(userId: string): Attributes {
+  return {
+    demo_age_over_18: true,
+    demo_loyalty_id: `DEMO-${hash(userId)
+      .replace(/[^A-Z0-9]/g, "")
+      .slice(0, 6)}`,
   };
 }

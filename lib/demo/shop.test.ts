@@ -12,7 +12,8 @@ const read = (id) => http(`${server.url}/api/demo/orders/${id}`, "GET");
 
 async function approve(kind) {
   const { id, pageUrl } = ok(await place(kind));
-  ok(await ada.decide(ok(await http(pageUrl.replace("/h/", "/api/v1/pages/"), "GET"))));
+  const { frames } = ok(await http(pageUrl.replace("/h/", "/api/v1/pages/"), "GET"));
+  ok(await ada.decide({ walletUrl: frames[0].url }));
   // Asked of the database, since reading the order would itself settle it.
   await expect
     .poll(async () => (await server.rt.db.demoOrder.findUniqueOrThrow({ where: { id } })).status)
@@ -31,7 +32,11 @@ test("the shop's backend takes a payment by itself, and is refused a changed amo
 });
 
 test("the age request is one visa for two scopes", async () => {
-  expect((await approve("age")).claims.scope).toBe("demo:age_over_18 demo:loyalty_id");
+  ok(await server.admin("PATCH", `/users/${ada.id}`, { attributes: { demo_loyalty_id: "real" } }));
+  expect((await approve("age")).claims).toMatchObject({
+    scope: "demo:age_over_18 demo:loyalty_id",
+    attributes: { demo_age_over_18: true, demo_loyalty_id: expect.stringMatching(/^DEMO-/) },
+  });
   expect(refusal(await read("order_none"))).toBe("404 not_found order_not_found");
 });
 

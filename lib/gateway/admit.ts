@@ -4,18 +4,21 @@ import { DEMO_MERCHANT_ID } from "../demo/catalogue";
 import { pathSegments } from "../protocol/endpoint";
 import { Refusal } from "../protocol/errors";
 import { canonical, hash } from "../protocol/hash";
+import type { Intent } from "../protocol/intent";
 import { readJson } from "../protocol/json";
 import { DEFAULT_AUDIENCE } from "../protocol/visa";
-import type { Runtime } from "../runtime/runtime";
 import type { Action } from "../visas/checks";
 import { redeem } from "../visas/redeem";
 import { verifySignature, type SignedVisa } from "../visas/signature";
 import type { Spending } from "../visas/spend";
 import type { Exchange } from "./exchange";
+import type { Gateway } from "./forward";
+import type { Pin } from "./pin-file";
 
 export interface Routed extends RouteMatch {
   catalogue: Catalogue;
   isDemo: boolean;
+  pin: Pin | undefined;
 }
 
 /** What goes to the backend. */
@@ -24,7 +27,7 @@ export interface Payload {
   contentType: string | undefined;
 }
 
-export function findRoute(rt: Runtime, demo: Catalogue | undefined, { method, endpoint }: Exchange): Routed {
+export function findRoute({ rt, demo, pins }: Gateway, { method, endpoint }: Exchange): Routed {
   const segments = pathSegments(endpoint);
   const isDemo = segments[0]?.toLowerCase() === "_vfa";
   const catalogue = isDemo ? demo : rt.config.current;
@@ -35,12 +38,12 @@ export function findRoute(rt: Runtime, demo: Catalogue | undefined, { method, en
       "No route takes this method and path. The operator can add one to the configuration.",
     );
   }
-  return { ...match, catalogue, isDemo };
+  return { ...match, catalogue, isDemo, pin: pins.covering(method, segments) };
 }
 
 /** Spends the request's visa if it is for exactly this request, and returns the bytes whose hash was signed. */
 export async function admit(
-  rt: Runtime,
+  { rt, pins }: Gateway,
   exchange: Exchange,
   routed: Routed,
   spending: Spending,
@@ -50,7 +53,8 @@ export async function admit(
     throw new Refusal("missing_visa", "This route needs a visa. Send one as `Authorization: Bearer <visa>`.");
   }
   const visa = (exchange.visa = await verifySignature(rt, token));
-  const { route, catalogue, isDemo } = routed;
+  const { route, catalogue, isDemo, pin } = routed;
+  let intent: Intent | undefined;
   const payload: Payload = { bytes: Buffer.alloc(0), contentType: undefined };
   const action: Action = {
     audience: route.audience ?? DEFAULT_AUDIENCE,
@@ -79,7 +83,9 @@ export async function admit(
       if (bodyHash === claims.bodyHash) catalogue.checkPathParams(routed, params);
       return { hash: bodyHash, contentType: undefined };
     },
+    vouch: pin && (async (claims) => void (intent = await pins.checkApproval(pin, claims))),
   };
   await redeem(rt, visa, action, spending);
+  if (intent) await pins.useOnce(intent);
   return { ...payload, visa };
 }

@@ -9,7 +9,7 @@ import { identityHeaders, isOverride } from "./headers";
  * Answers another proxy's question whether a request may pass, and spends its visa if so. There is no
  * fallback, since any 2xx sends the request to production, and no receipt, since we never see the answer.
  */
-export async function authorize({ rt, demo }: Gateway, exchange: Exchange): Promise<void> {
+export async function authorize(gateway: Gateway, exchange: Exchange): Promise<void> {
   const { headers } = exchange.request;
   const { "x-original-method": method, "x-original-uri": uri, "x-original-content-length": length } = headers;
   if (typeof method !== "string" || typeof uri !== "string") {
@@ -17,7 +17,7 @@ export async function authorize({ rt, demo }: Gateway, exchange: Exchange): Prom
   }
   exchange.method = method;
   exchange.endpoint = uri;
-  const routed = findRoute(rt, demo, exchange);
+  const routed = findRoute(gateway, exchange);
 
   // Silence is not "no body": a proxy that drops the body says nothing either.
   const declared = typeof length === "string" && /^\d+$/.test(length) ? Number(length) : NaN;
@@ -29,7 +29,7 @@ export async function authorize({ rt, demo }: Gateway, exchange: Exchange): Prom
   }
   refuseUnsignedHeaders(exchange, declared > 0);
 
-  const { visa } = await admit(rt, exchange, routed, { via: "authorize" });
+  const { visa } = await admit(gateway, exchange, routed, { via: "authorize" });
   exchange.decision = "prod";
   exchange.reason = "approved";
   exchange.answer(200, "text/plain", "", identityHeaders(visa));

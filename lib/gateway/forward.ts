@@ -9,25 +9,28 @@ import { admit, findRoute } from "./admit";
 import type { Backends } from "./backends";
 import type { Exchange } from "./exchange";
 import { identityHeaders } from "./headers";
+import type { Pins } from "./pins";
 import { relay } from "./relay";
 
 export interface Gateway {
   rt: Runtime;
   backends: Backends;
   dispatcher: Dispatcher;
+  pins: Pins;
   demo: Catalogue | undefined;
 }
 
 export async function forward(gateway: Gateway, exchange: Exchange): Promise<void> {
-  const { rt, backends, dispatcher, demo } = gateway;
-  const routed = findRoute(rt, demo, exchange);
+  const { backends, dispatcher } = gateway;
+  const routed = findRoute(gateway, exchange);
   const prod = backends.of(routed.route, "prod");
 
   let approved;
   try {
-    approved = await admit(rt, exchange, routed, { via: "gateway", dispatcher: dispatcher.id });
+    approved = await admit(gateway, exchange, routed, { via: "gateway", dispatcher: dispatcher.id });
   } catch (error) {
-    if (!isRefusal(error)) throw error;
+    // A pinned route does not take the configuration's word on fallbacks either.
+    if (!isRefusal(error) || routed.pin) throw error;
     return fallBack(gateway, exchange, routed.route, error);
   }
 

@@ -14,6 +14,7 @@ import { Backends } from "./backends";
 import { Exchange } from "./exchange";
 import { forward, type Gateway } from "./forward";
 import { Metrics } from "./metrics";
+import { Pins } from "./pins";
 
 type Handler = (exchange: Exchange) => void | Promise<void>;
 
@@ -23,6 +24,7 @@ const LAST_RECEIPTS_MS = 1_000;
 export async function createGateway(rt: Runtime, teardown: Teardown): Promise<RequestListener> {
   const gateway: Gateway = {
     rt,
+    pins: new Pins(rt),
     dispatcher: await Dispatcher.start(rt, teardown),
     backends: new Backends(rt.settings.backendSecrets),
     demo: rt.settings.demo ? await startDemo(teardown) : undefined,

@@ -1,5 +1,6 @@
 import type { Scope } from "../config/catalogue";
 import type { User } from "../database/generated/client";
+import { userDisabled } from "../people/people";
 import { findUser, personOf } from "../people/usernames";
 import { Refusal } from "../protocol/errors";
 import type { Approvers } from "../protocol/intent";
@@ -24,7 +25,7 @@ export async function approversFor(
   if (only && (approvers.quorum > 1 || objectionTo(only, approvers))) {
     throw new Refusal(
       "unreachable_quorum",
-      "The `approver` cannot approve this alone: they asked for it, are outside the scope's group, or it needs more signers.",
+      "The `approver` cannot approve this alone: they asked for it, are disabled or outside the scope's group, or it needs more signers.",
     );
   }
   return approvers;
@@ -32,6 +33,7 @@ export async function approversFor(
 
 /** Why `user`, with the groups that they have at this moment, may not sign. */
 export function objectionTo(user: User, approvers: Approvers): Refusal | undefined {
+  if (user.disabledAt) return userDisabled();
   if (approvers.requestedBy?.id === user.id) {
     return new Refusal("requester_cannot_sign", "You asked for this, so someone else has to decide it.");
   }

@@ -1,5 +1,8 @@
 import type { Merchant } from "../database/generated/client";
+import { admitPrompt } from "../inbox/fatigue";
+import { pushToApprovers } from "../inbox/push";
 import { change } from "../ledger/change";
+import { countUse } from "../limits/rate-limits";
 import { checkBody } from "../protocol/action";
 import { Refusal } from "../protocol/errors";
 import { canonical, hash, hashJson } from "../protocol/hash";
@@ -7,8 +10,10 @@ import { randomToken } from "../protocol/random";
 import type { Runtime } from "../runtime/runtime";
 import { refuseIfStopped } from "../visas/kill-switch";
 import { draftHandshake, type Draft } from "./draft";
+import { newLinkCode } from "./frames";
 import type { HandshakeRequest } from "./request";
 import { findHandshake, type Handshake } from "./store";
+import { announceToInboxes } from "./watch";
 
 interface Idempotency {
   requestId: string | undefined;
@@ -37,9 +42,14 @@ export async function createHandshake(
   if (earlier) return { handshake: earlier, repeat: true };
 
   await refuseIfStopped(rt, [merchant.id]);
+  await countUse(rt, "handshakes", merchant.id);
   const draft = await draftHandshake(rt, merchant, request);
-  if (await insert(rt, draft, key))
-    return { handshake: await findHandshake(rt, { id: draft.intent.id }), repeat: false };
+  await admitPrompt(rt, draft.intent);
+  if (await insert(rt, draft, key)) {
+    const handshake = await findHandshake(rt, { id: draft.intent.id });
+    pushToApprovers(rt, handshake);
+    return { handshake, repeat: false };
+  }
 
   const concurrent = await findRepeated(rt, merchant, key);
   if (concurrent) return { handshake: concurrent, repeat: true };
@@ -68,10 +78,11 @@ async function findRepeated(
 /** False if the requestId or the nonce is taken. */
 function insert(
   rt: Runtime,
-  { intent, display, returnUrl, configVersion }: Draft,
+  { intent, display, returnUrl, configVersion, rotating, matchNumber }: Draft,
   key: Idempotency,
 ): Promise<boolean> {
   const { id, merchantId, scope, nonce, expMs } = intent;
+  const recipients = { approverId: intent.approvers.only?.id ?? null, groups: intent.approvers.groups };
   const text = canonical(intent);
   const intentHash = hash(text);
   return change(rt, async (tx) => {
@@ -86,7 +97,10 @@ function insert(
         intent: text,
         intentHash,
         display: canonical(display),
-        linkCode: randomToken(),
+        linkCode: newLinkCode(rotating),
+        rotating,
+        matchNumber,
+        ...recipients,
         pageToken: randomToken(),
         returnUrl,
         createdAt: new Date(rt.now()),
@@ -103,6 +117,7 @@ function insert(
         expMs,
         configVersion,
       });
+    announceToInboxes(tx, recipients);
     return count > 0;
   });
 }

@@ -13,7 +13,8 @@ const [ada, bob, cy] = [
   await server.person(["release"]),
 ];
 const eve = await server.person();
-const typesAbout = async ({ id }) => (await server.entries(id)).map(({ type }) => type);
+const typesAbout = async ({ id }) =>
+  (await server.entries(id)).map(({ type }) => type).filter((type) => type !== "handshake.claimed");
 const visasOf = ({ id }) => server.rt.db.visa.count({ where: { handshakeId: id } });
 const pagePath = ({ pageUrl }) => pageUrl.replace("/h/", "/api/v1/pages/");
 
@@ -44,7 +45,9 @@ test("an ACCEPT mints a visa that verifies against the published keys", async ()
     kid: expect.any(String),
     jti: expect.any(String),
   });
-  expect(decisions).toEqual([{ userId: eve.id, decision: "ACCEPT", atMs: expect.any(Number) }]);
+  expect(decisions).toEqual([
+    { userId: eve.id, username: eve.username, decision: "ACCEPT", atMs: expect.any(Number) },
+  ]);
   expect(await typesAbout(handshake)).toEqual([
     "handshake.created",
     "handshake.signed",
@@ -79,7 +82,7 @@ test("fetching a link changes nothing, and the hosted page never holds the visa 
   const handshake = await shop.ask();
   for (const url of [handshake.walletUrl, handshake.pageUrl])
     expect((await http(url, "GET")).status).toBe(200);
-  expect(await typesAbout(handshake)).toEqual(["handshake.created"]);
+  expect(await server.entries(handshake.id)).toHaveLength(1);
   ok(await eve.decide(handshake));
   const { visa } = await shop.read(handshake);
   for (const url of [handshake.pageUrl, pagePath(handshake)]) {

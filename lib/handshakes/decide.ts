@@ -1,39 +1,36 @@
 import { z } from "zod";
-import { change } from "../ledger/change";
+import { change, type Change } from "../ledger/change";
 import { admitSigner, verifyAssertion } from "../passkeys/assertions";
-import { consumeChallenge } from "../passkeys/challenges";
+import { consumeChallenge, storeChallenge } from "../passkeys/challenges";
 import { assertion } from "../passkeys/credentials";
-import { Refusal } from "../protocol/errors";
-import { opaqueText } from "../protocol/fields";
+import { checkReleased } from "../people/attributes";
+import { isRefusal, Refusal } from "../protocol/errors";
 import { canonical, hash } from "../protocol/hash";
-import { challengeOf, DECISIONS, MAX_REASON_LENGTH, type HandshakeStatus } from "../protocol/intent";
+import { challengeOf, type HandshakeStatus } from "../protocol/intent";
+import { statementSchema } from "../protocol/statement";
 import type { Runtime } from "../runtime/runtime";
 import { refuseIfStopped } from "../visas/kill-switch";
 import { mintVisa, type Authority } from "../visas/mint";
 import { objectionTo } from "./approvers";
+import { linkExpired } from "./frames";
+import type { Opening } from "./open";
 import { advance, refuseUnlessPending } from "./state";
-import { findHandshake, lockHandshake, saveState } from "./store";
+import { findHandshake, lockHandshake, saveState, type Handshake } from "./store";
 
-const statement = z
-  .strictObject({
-    v: z.literal(1),
-    intentHash: opaqueText,
-    decision: z.enum(DECISIONS),
-    nonce: opaqueText,
-    reason: z.string().min(1).max(MAX_REASON_LENGTH).optional(),
-  })
-  .refine(({ decision, reason }) => decision === "REJECT" || reason === undefined, {
-    path: ["reason"],
-    error: "belongs only in a REJECT",
-  });
+export const decideRequest = z.strictObject({
+  id: z.string(),
+  statement: statementSchema,
+  credential: assertion,
+});
 
-export const decideRequest = z.strictObject({ id: z.string(), statement, credential: assertion });
+type Signed = z.infer<typeof decideRequest>;
+
+/** A number has 90 values, so guessing must end soon. */
+const MAX_WRONG_NUMBERS = 3;
 
 /** Takes a signed ACCEPT or REJECT. The signer is whoever's passkey made the assertion, signed in or not. */
-export async function decide(
-  rt: Runtime,
-  { id, statement, credential }: z.infer<typeof decideRequest>,
-): Promise<{ status: HandshakeStatus }> {
+export async function decide(rt: Runtime, signed: Signed): Promise<{ status: HandshakeStatus }> {
+  const { id, statement, credential } = signed;
   const seen = await findHandshake(rt, { id });
   refuseUnlessPending(seen, rt.now());
   if (statement.intentHash !== seen.intentHash) {
@@ -42,45 +39,87 @@ export async function decide(
   if (statement.decision === "ACCEPT") await refuseIfStopped(rt, [seen.merchantId]);
   const signer = await verifyAssertion(rt, credential, challengeOf(statement));
 
-  return change(rt, async (tx) => {
+  const outcome = await change(rt, async (tx) => {
     const user = await admitSigner(rt, tx, signer);
     const handshake = await lockHandshake(tx, id);
-    const { intent, intentHash } = handshake;
-    const { decision } = statement;
     // Read under the lock: time spent waiting for it counts against the window.
     const atMs = rt.now();
-    const next = advance(handshake, { type: "sign", userId: user.id, decision }, atMs);
-    await consumeChallenge(rt, tx, `decide:${id}`, statement.nonce);
-    const objection = objectionTo(user, intent.approvers);
+    const next = advance(handshake, { type: "sign", userId: user.id, decision: statement.decision }, atMs);
+    const opening = await consumeChallenge<Opening>(rt, tx, `decide:${id}`, statement.nonce);
+    if (opening.epoch !== handshake.linkEpoch) throw linkExpired();
+    const objection = objectionTo(user, handshake.intent.approvers);
     if (objection) throw objection;
+    checkReleased(user, handshake.intent, statement);
+    if (
+      opening.needsNumber &&
+      statement.decision === "ACCEPT" &&
+      statement.number !== handshake.matchNumber
+    ) {
+      // Handed back, so that the person can correct a slip without opening the request again.
+      await storeChallenge(tx.db, statement.nonce, `decide:${id}`, opening, handshake.expMs);
+      return countWrongNumber(tx, handshake, user.id, atMs);
+    }
 
-    const evidence = {
-      statement: canonical(statement),
-      assertion: canonical(credential),
-      publicKey: signer.passkey.publicKey,
-    };
-    await tx.db.decision.create({
-      data: { handshakeId: id, userId: user.id, decision, ...evidence, createdAt: new Date(atMs) },
-    });
-    tx.record("handshake.signed", {
-      handshakeId: id,
-      intentHash,
-      userId: user.id,
-      decision,
-      statementHash: hash(evidence.statement),
-      assertionHash: hash(evidence.assertion),
-    });
-
+    await storeDecision(tx, signed, { userId: user.id, publicKey: signer.passkey.publicKey, atMs });
     const authority: Authority = {
       sub: user.id,
       approval: "passkey",
       approvers: next.quorum > 1 ? next.acceptedBy : undefined,
+      attributes: statement.attributes,
     };
     const sealedVisa =
-      next.status === "accepted"
-        ? await mintVisa(rt, tx, { intent, intentHash, atMs }, authority)
-        : undefined;
+      next.status === "accepted" ? await mintVisa(rt, tx, { ...handshake, atMs }, authority) : undefined;
     await saveState(tx, handshake, { status: next.status, atMs, sealedVisa });
     return { status: next.status };
   });
+  if (isRefusal(outcome)) throw outcome;
+  return outcome;
+}
+
+async function storeDecision(
+  tx: Change,
+  { id, statement, credential }: Signed,
+  by: { userId: string; publicKey: string; atMs: number },
+): Promise<void> {
+  const { userId, publicKey, atMs } = by;
+  const { decision, intentHash } = statement;
+  const evidence = { statement: canonical(statement), assertion: canonical(credential), publicKey };
+  await tx.db.decision.create({
+    data: { handshakeId: id, userId, decision, ...evidence, createdAt: new Date(atMs) },
+  });
+  tx.record("handshake.signed", {
+    handshakeId: id,
+    intentHash,
+    userId,
+    decision,
+    statementHash: hash(evidence.statement),
+    assertionHash: hash(evidence.assertion),
+  });
+}
+
+/** Returns its refusal, where throwing it would roll the count back. */
+async function countWrongNumber(
+  tx: Change,
+  handshake: Handshake,
+  userId: string,
+  atMs: number,
+): Promise<Refusal> {
+  const { id, wrongNumbers } = handshake;
+  await tx.db.handshake.update({
+    where: { id },
+    data: { wrongNumbers: wrongNumbers + 1 },
+    select: { id: true },
+  });
+  tx.record("handshake.wrong_number", { handshakeId: id, userId });
+  if (wrongNumbers + 1 < MAX_WRONG_NUMBERS) {
+    return new Refusal(
+      "wrong_number",
+      "That is not the number on the other screen. If you cannot see one, reject this request.",
+    );
+  }
+  await saveState(tx, handshake, { status: "cancelled", atMs, by: "wrong-numbers" });
+  return new Refusal(
+    "handshake_cancelled",
+    "The request was cancelled after three wrong numbers. Ask for a new one.",
+  );
 }

@@ -1,3 +1,4 @@
+import { randomInt } from "node:crypto";
 import type { Catalogue, Scope } from "../config/catalogue";
 import { labelsFor } from "../config/labels";
 import type { Merchant } from "../database/generated/client";
@@ -6,7 +7,7 @@ import type { Display } from "../protocol/display";
 import { pathSegments } from "../protocol/endpoint";
 import { Refusal } from "../protocol/errors";
 import { hashJson } from "../protocol/hash";
-import type { Intent, RawBody } from "../protocol/intent";
+import { isOpenToAnyone, type Intent, type RawBody } from "../protocol/intent";
 import type { Json } from "../protocol/json";
 import { DEFAULT_TTL_MS } from "../protocol/limits";
 import { parseUrl } from "../protocol/links";
@@ -21,6 +22,9 @@ export interface Draft {
   display: Display;
   returnUrl: string | undefined;
   configVersion: number;
+  rotating: boolean;
+  /** Set when opening it from the inbox takes this number. */
+  matchNumber: string | undefined;
 }
 
 /** Checks a merchant's request against the configuration, and words it for the person who will decide. */
@@ -40,6 +44,7 @@ export async function draftHandshake(
   const approvers = await approversFor(rt, scopes, request);
 
   const display = displayFor(merchant, scopes, request.params);
+  const releases = [...new Set(scopes.flatMap((scope) => scope.releases ?? []))];
   const intent: Intent = {
     v: 1,
     id: randomId("hs"),
@@ -55,8 +60,19 @@ export async function draftHandshake(
     expMs: rt.now() + ttlMs,
     displayHash: hashJson(display),
     approvers,
+    releases: releases.length > 0 ? releases : undefined,
   };
-  return { intent, display, returnUrl, configVersion: catalogue.version };
+  const anyone = isOpenToAnyone(approvers);
+  const matching =
+    !anyone && (approvers.groups.length === 0 || scopes.some(({ numberMatch }) => numberMatch));
+  return {
+    intent,
+    display,
+    returnUrl,
+    configVersion: catalogue.version,
+    rotating: anyone && scopes.some(({ link }) => link !== "static"),
+    matchNumber: matching ? String(randomInt(10, 100)) : undefined,
+  };
 }
 
 function allowedScope(catalogue: Catalogue, merchant: Merchant, name: string): Scope {
@@ -145,13 +161,15 @@ function allowedReturnUrl(rt: Runtime, merchant: Merchant, text: string | undefi
 }
 
 export function displayFor(
-  merchant: Pick<Merchant, "name">,
+  merchant: Pick<Merchant, "id" | "name" | "agent">,
   scopes: Scope[],
   params: Json | undefined,
 ): Display {
   return {
     v: 1,
     merchantName: merchant.name,
+    agent: merchant.agent || undefined,
+    demo: merchant.id === DEMO_MERCHANT_ID || undefined,
     headlines: [...new Set(scopes.map(({ title }) => title))],
     labels: labelsFor(
       scopes.map((scope) => scope.params ?? {}),

@@ -1,47 +1,88 @@
 import { z } from "zod";
 import type { User } from "../database/generated/client";
+import { countRecentRequests, refuseIfBlocked } from "../inbox/fatigue";
 import { assertionOptions } from "../passkeys/assertions";
 import { issueChallenge } from "../passkeys/challenges";
+import { releasedBy } from "../people/attributes";
 import { personOf } from "../people/usernames";
 import { Refusal } from "../protocol/errors";
-import { challengeOf, isOpenToAnyone, type Decision, type Statement } from "../protocol/intent";
+import { challengeOf, isOpenToAnyone, type Statement } from "../protocol/intent";
 import { linkCodeOf } from "../protocol/links";
 import type { Choice, OpenedHandshake } from "../protocol/wallet";
 import type { Runtime } from "../runtime/runtime";
 import { objectionTo } from "./approvers";
+import { claim, type Viewer } from "./claim";
+import { isLiveFrame, linkCodeIn } from "./frames";
 import { refuseUnlessPending } from "./state";
-import { findHandshake, type Handshake } from "./store";
+import { findHandshake, handshakeNotFound, type Handshake } from "./store";
 
 export const openRequest = z.strictObject({ link: z.string() });
 
-export async function openHandshake(rt: Runtime, user: User | null, link: string): Promise<OpenedHandshake> {
-  const handshake = await findHandshake(rt, { linkCode: linkCodeOf(link, rt.settings.publicUrl) });
-  refuseUnlessPending(handshake, rt.now());
-  admitViewer(handshake, user);
+/** How a handshake was opened. It is stored with the statement's nonce, and held against the decision. */
+export interface Opening {
+  epoch: number;
+  needsNumber: boolean;
+}
 
+export async function openLink(rt: Runtime, viewer: Viewer, link: string): Promise<OpenedHandshake> {
+  const code = linkCodeOf(link, rt.settings.publicUrl);
+  const found = await findHandshake(rt, { linkCode: linkCodeIn(code) });
+  await admitViewer(rt, found, viewer.user);
+  const handshake = found.rotating
+    ? await claim(rt, found, viewer, (locked) => isLiveFrame(rt, locked, code))
+    : found;
+  return offerChoices(rt, handshake, viewer.user, false);
+}
+
+/** Nothing shows that the person is looking at the requester's screen, so a number may be asked of them. */
+export async function openFromInbox(rt: Runtime, user: User, id: string): Promise<OpenedHandshake> {
+  const handshake = await findHandshake(rt, { id });
+  if (isOpenToAnyone(handshake.intent.approvers)) throw handshakeNotFound();
+  await admitViewer(rt, handshake, user);
+  return offerChoices(rt, handshake, user, handshake.matchNumber !== null);
+}
+
+export async function admitViewer(rt: Runtime, handshake: Handshake, user: User | null): Promise<void> {
+  const { approvers, merchantId } = handshake.intent;
+  refuseUnlessPending(handshake, rt.now());
+  if (!user) {
+    if (isOpenToAnyone(approvers)) return;
+    throw new Refusal("sign_in_required", "This request is for named approvers. Sign in to see it.");
+  }
+  const objection = objectionTo(user, approvers);
+  if (objection) throw objection;
+  await refuseIfBlocked(rt, user.id, merchantId);
+}
+
+async function offerChoices(
+  rt: Runtime,
+  handshake: Handshake,
+  user: User | null,
+  needsNumber: boolean,
+): Promise<OpenedHandshake> {
   const { id, status, intent, intentHash, display, expMs } = handshake;
   const passkeys = user ? await rt.db.passkey.findMany({ where: { userId: user.id } }) : [];
+  const opening: Opening = { epoch: handshake.linkEpoch, needsNumber };
   // Both choices share the nonce, so signing one uses up the other.
-  const nonce = await issueChallenge(rt, `decide:${id}`, {}, expMs);
-  const choice = async (decision: Decision): Promise<Choice> => {
-    const statement: Statement = { v: 1, intentHash, decision, nonce };
-    return { statement, options: await assertionOptions(rt, challengeOf(statement), passkeys) };
-  };
+  const nonce = await issueChallenge(rt, `decide:${id}`, opening, expMs);
+  const choice = async (statement: Statement): Promise<Choice> => ({
+    statement,
+    options: await assertionOptions(rt, challengeOf(statement), passkeys),
+  });
+  const attributes = user ? releasedBy(user, intent) : undefined;
   return {
     id,
     status,
     intent,
     display,
-    choices: { ACCEPT: await choice("ACCEPT"), REJECT: await choice("REJECT") },
+    choices: {
+      ACCEPT: await choice({ v: 1, intentHash, decision: "ACCEPT", nonce, attributes }),
+      REJECT: await choice({ v: 1, intentHash, decision: "REJECT", nonce }),
+    },
     user: user && personOf(user),
     signedBy: handshake.decisions.map((decision) => decision.user.username),
+    needsNumber,
+    recentRequests: user ? await countRecentRequests(rt, user, id) : 1,
     nowMs: rt.now(),
   };
-}
-
-function admitViewer({ intent }: Handshake, user: User | null): void {
-  if (isOpenToAnyone(intent.approvers)) return;
-  if (!user) throw new Refusal("sign_in_required", "This request is for named approvers. Sign in to see it.");
-  const objection = objectionTo(user, intent.approvers);
-  if (objection) throw objection;
 }

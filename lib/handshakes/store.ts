@@ -7,7 +7,7 @@ import type { HandshakeStatus, Intent } from "../protocol/intent";
 import { looksLikeToken } from "../protocol/random";
 import type { Runtime } from "../runtime/runtime";
 import { statusAt, type State } from "./state";
-import { handshakeTopic } from "./watch";
+import { announceToInboxes, handshakeTopic } from "./watch";
 
 const PARTS = {
   decisions: { include: { user: true }, orderBy: { createdAt: "asc" } },
@@ -47,7 +47,7 @@ export async function lockHandshake(tx: Change, id: string): Promise<Handshake> 
 /** Writes a locked handshake's new state, with the ledger entry for its outcome if it has one. */
 export async function saveState(
   tx: Change,
-  handshake: Pick<Handshake, "id" | "merchantId" | "intentHash">,
+  handshake: Pick<Handshake, "id" | "merchantId" | "intentHash" | "approverId" | "groups">,
   outcome: { status: HandshakeStatus; atMs: number; sealedVisa?: string; by?: string },
 ): Promise<void> {
   const { id, merchantId, intentHash } = handshake;
@@ -64,6 +64,7 @@ export async function saveState(
   });
   if (status !== "pending") tx.record(`handshake.${status}`, { handshakeId: id, merchantId, intentHash, by });
   tx.announce(handshakeTopic(id));
+  announceToInboxes(tx, handshake);
 }
 
 /** Closes the windows that nobody is watching, so that the ledger hears of them too. */
@@ -82,10 +83,8 @@ export async function expireOverdue(rt: Runtime): Promise<void> {
 
 function expire(rt: Runtime, ids: string[]): Promise<void> {
   return change(rt, async (tx) => {
-    const rows = await tx.db.$queryRaw<
-      { id: string; merchantId: string; intentHash: string; expiresAt: Date }[]
-    >`
-      SELECT id, "merchantId", "intentHash", "expiresAt" FROM "Handshake"
+    const rows = await tx.db.$queryRaw<Row[]>`
+      SELECT id, "merchantId", "intentHash", "approverId", groups, "expiresAt" FROM "Handshake"
       WHERE id = ANY(${ids}) AND status = 'pending' ORDER BY id FOR NO KEY UPDATE`;
     for (const row of rows) await saveState(tx, row, { status: "expired", atMs: row.expiresAt.getTime() });
   });

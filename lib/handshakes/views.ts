@@ -1,18 +1,18 @@
 import type { Visa } from "../database/generated/client";
-import { placeholdersOf } from "../protocol/display";
+import { placeholdersOf, type Display } from "../protocol/display";
 import type { HandshakeView, VisaStatus } from "../protocol/handshake";
-import { isOpenToAnyone, type Statement } from "../protocol/intent";
-import { ownField } from "../protocol/json";
-import { pageUrl, walletUrl } from "../protocol/links";
+import { type Intent, type Statement } from "../protocol/intent";
+import { ownField, type Json } from "../protocol/json";
+import { pageUrl } from "../protocol/links";
 import type { Outcome } from "../protocol/receipt";
-import type { PageState } from "../protocol/wallet";
+import type { PageState, Summary } from "../protocol/wallet";
 import { signedReceipt } from "../receipts/sign";
 import type { Runtime } from "../runtime/runtime";
+import { comingFrames, currentLink } from "./frames";
 import type { Handshake } from "./store";
 
 export async function merchantView(rt: Runtime, handshake: Handshake): Promise<HandshakeView> {
   const { id, requestId, status, revision, expMs, intentHash, quorum, sealedVisa, visa } = handshake;
-  const named = !isOpenToAnyone(handshake.intent.approvers);
   return {
     id,
     requestId,
@@ -20,14 +20,17 @@ export async function merchantView(rt: Runtime, handshake: Handshake): Promise<H
     revision,
     expMs,
     intentHash,
-    walletUrl: walletUrl(rt.settings.publicUrl, handshake.linkCode),
+    walletUrl: currentLink(rt, handshake),
+    rotating: handshake.rotating,
+    claimed: handshake.claimedBy !== null,
+    matchNumber: handshake.matchNumber ?? undefined,
     pageUrl: pageUrl(rt.settings.publicUrl, handshake.pageToken),
     quorum,
     decisions: handshake.decisions.map(({ user, statement, createdAt }) => {
       const { decision, reason } = JSON.parse(statement) as Statement;
       return {
         userId: user.id,
-        username: named ? user.username : undefined,
+        username: user.username,
         decision,
         reason,
         atMs: createdAt.getTime(),
@@ -42,27 +45,45 @@ export async function merchantView(rt: Runtime, handshake: Handshake): Promise<H
 }
 
 export function pageView(rt: Runtime, handshake: Handshake): PageState {
-  const { status, revision, display, intent, returnUrl, quorum, expMs } = handshake;
-  const names = display.headlines.flatMap(placeholdersOf);
-  const shown = names.flatMap((name) => {
-    const value = ownField(intent.params, name);
-    return value === undefined ? [] : [[name, value] as const];
-  });
+  const { status, revision, returnUrl, quorum, expMs, matchNumber, claimedBy } = handshake;
   return {
+    ...summaryOf(handshake),
     status,
     revision,
-    display: {
-      ...display,
-      labels: { fields: display.labels.fields?.filter(({ name }) => names.includes(name)) },
-    },
-    headlineParams: Object.fromEntries(shown),
-    walletUrl: walletUrl(rt.settings.publicUrl, handshake.linkCode),
+    frames: status === "pending" && !claimedBy ? comingFrames(rt, handshake) : [],
+    matchNumber,
     returnUrl,
     quorum,
     signatures: handshake.acceptedBy.length,
     expMs,
     nowMs: rt.now(),
   };
+}
+
+export function summaryOf({ display, intent }: Pick<Handshake, "display" | "intent">): Summary {
+  const names = display.headlines.flatMap(placeholdersOf);
+  const shown = names.flatMap((name) => {
+    const value = ownField(intent.params, name);
+    return value === undefined ? [] : [[name, headlineValue(value)] as const];
+  });
+  return {
+    display: {
+      ...display,
+      labels: { fields: display.labels.fields?.filter(({ name }) => names.includes(name)) },
+    },
+    headlineParams: Object.fromEntries(shown),
+  };
+}
+
+/** A headline shows only the start of a long value, so no more than that leaves the server. */
+function headlineValue(value: Json): Json {
+  const text = typeof value === "string" ? value : JSON.stringify(value);
+  return text.length > 80 ? Array.from(text.slice(0, 160)).slice(0, 40).join("") : value;
+}
+
+/** The summary of a row that was read without its decisions. */
+export function summaryOfRow(row: { display: string; intent: string }): Summary {
+  return summaryOf({ display: JSON.parse(row.display) as Display, intent: JSON.parse(row.intent) as Intent });
 }
 
 export function visaStatusOf(visa: Visa, nowMs: number): VisaStatus {

@@ -3,7 +3,7 @@ import { MAX_WAIT_MS } from "../protocol/limits";
 import type { Runtime } from "../runtime/runtime";
 import { findHandshake, type Handshake, type Locator } from "./store";
 
-const wholeNumber = z
+export const wholeNumber = z
   .string()
   .regex(/^\d{1,15}$/, "must be a whole number, 0 or more")
   .transform(Number);

@@ -1,7 +1,21 @@
+import type { Change } from "../ledger/change";
 import type { Runtime } from "../runtime/runtime";
 
 export function handshakeTopic(id: string): string {
   return `handshake:${id}`;
+}
+
+/** `recipient` is a user's id or a group's name. */
+export function inboxTopic(recipient: string): string {
+  return `inbox:${recipient}`;
+}
+
+export function announceToInboxes(
+  tx: Change,
+  { approverId, groups }: { approverId: string | null; groups: string[] },
+): void {
+  const recipient = approverId ?? groups[0];
+  if (recipient) tx.announce(inboxTopic(recipient));
 }
 
 interface Waiter {
@@ -14,9 +28,7 @@ interface Waiter {
 export class HandshakeWatch {
   private readonly waiters = new Set<Waiter>();
 
-  constructor(private readonly rt: Pick<Runtime, "db" | "signals" | "stopping">) {
-    rt.stopping.addEventListener("abort", () => this.waiters.forEach((waiter) => waiter.wake()));
-  }
+  constructor(private readonly rt: Pick<Runtime, "db" | "signals" | "stopping">) {}
 
   /** Resolves when the handshake may have moved past `revision`, when time is up, or on `hangUp`. */
   async change(
@@ -24,13 +36,13 @@ export class HandshakeWatch {
     timeoutMs: number,
     hangUp: AbortSignal,
   ): Promise<void> {
-    if (hangUp.aborted || this.rt.stopping.aborted) return;
-    let wake!: () => void;
-    const woken = new Promise<void>((resolve) => (wake = resolve));
-    const waiter = { id: seen.id, revision: seen.revision, wake };
-    const timer = setTimeout(wake, timeoutMs);
-    const unsubscribe = this.rt.signals.on(handshakeTopic(seen.id), wake);
-    hangUp.addEventListener("abort", wake);
+    const stop = new AbortController();
+    const waiter = { id: seen.id, revision: seen.revision, wake: () => stop.abort() };
+    const woken = this.rt.signals.next([handshakeTopic(seen.id)], timeoutMs, [
+      hangUp,
+      this.rt.stopping,
+      stop.signal,
+    ]);
     this.waiters.add(waiter);
     try {
       // The change may have come between the caller's read and our subscription.
@@ -38,9 +50,7 @@ export class HandshakeWatch {
       await woken;
     } finally {
       this.waiters.delete(waiter);
-      hangUp.removeEventListener("abort", wake);
-      unsubscribe();
-      clearTimeout(timer);
+      stop.abort();
     }
   }
 

@@ -14,14 +14,14 @@ export const anyone: Admit<null> = () => null;
 export const merchant: Admit<Merchant> = (rt, request) =>
   merchantWithKey(rt, bearerToken(request.headers.get("authorization")));
 
-export const operator: Admit<null> = (rt, request) => {
+export const operator: Admit<{ actor: string }> = (rt, request) => {
   if (!isSecret(bearerToken(request.headers.get("authorization")), rt.adminToken)) {
     throw new Refusal(
       "invalid_admin_token",
       "The admin token is missing or wrong. Send VFA_ADMIN_TOKEN as `Authorization: Bearer`.",
     );
   }
-  return null;
+  return { actor: "admin-token" };
 };
 
 /** A page of ours, in anyone's browser. The `Origin` check is the defence against cross-site requests. */
@@ -39,6 +39,12 @@ export const ownPage: Admit<null> = (rt, request) => {
 export const wallet: Admit<User | null> = async (rt, request) => {
   await ownPage(rt, request);
   return signedInUser(rt, request.headers);
+};
+
+export const member: Admit<User> = async (rt, request) => {
+  const user = await wallet(rt, request);
+  if (!user) throw new Refusal("sign_in_required", "Sign in to the wallet first.");
+  return user;
 };
 
 export function signedInUser(rt: Runtime, headers: Pick<Headers, "get">): Promise<User | null> {

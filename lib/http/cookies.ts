@@ -1,7 +1,7 @@
 import { parseCookie, stringifySetCookie } from "cookie";
 import type { Settings } from "../settings/settings";
 
-export type CookieName = "vfa_session";
+export type CookieName = "vfa_session" | "vfa_device";
 
 function isSecure(settings: Settings): boolean {
   return settings.publicUrl.startsWith("https:");

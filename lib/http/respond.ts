@@ -33,5 +33,6 @@ export function refusalFor(rt: Runtime, error: unknown): Refusal {
 
 export function refusalHeaders(refusal: Refusal): Record<string, string> {
   if (refusal.status === 401) return { "www-authenticate": "Bearer" };
-  return refusal.status === 503 ? { "retry-after": "1" } : {};
+  const isPassing = refusal.status === 429 || refusal.status === 503;
+  return isPassing ? { "retry-after": String(refusal.retryAfterS ?? 1) } : {};
 }

@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { countUse, type LimitName } from "../limits/rate-limits";
 import { Refusal } from "../protocol/errors";
 import { readFields } from "../protocol/fields";
 import { readJson } from "../protocol/json";
@@ -6,6 +7,7 @@ import { MAX_PARAMS_BYTES, MAX_PARAMS_DEPTH } from "../protocol/limits";
 import { currentRuntime, type Runtime } from "../runtime/runtime";
 import { readBody } from "./body";
 import type { Admit } from "./callers";
+import { clientOf } from "./client-address";
 import { json, refusalFor, refusalHeaders } from "./respond";
 
 const SMALL_BODY_BYTES = 64 * 1024;
@@ -16,6 +18,8 @@ export interface Operation<Caller, Body, Query> {
   caller: Admit<Caller>;
   body?: z.ZodType<Body>;
   maxBodyBytes?: number;
+  /** Counted for each client address. */
+  limit?: LimitName;
   query?: z.ZodType<Query>;
   /** Added to every refusal's body. */
   refusalFields?: object;
@@ -41,19 +45,24 @@ export function route<Caller, Body = undefined, Query = undefined>(
   return async (request, context) => {
     const rt = currentRuntime();
     try {
+      if (operation.limit) await countUse(rt, operation.limit, clientOf(request));
       const caller = await operation.caller(rt, request);
       const search = Object.fromEntries(new URL(request.url).searchParams);
       const query = (operation.query && readFields(operation.query, search)) as Query;
       const body = (operation.body &&
         readFields(operation.body, await jsonBody(request, operation.maxBodyBytes))) as Body;
       const id = ((await context.params) as { id?: string } | undefined)?.id ?? "";
-      const answer = await work({ rt, request, caller, body, query, id });
+      const answer = await work({ rt: actingAs(rt, caller), request, caller, body, query, id });
       return answer instanceof Response ? answer : json(answer);
     } catch (error) {
       const refusal = refusalFor(rt, error);
       return json({ ...operation.refusalFields, ...refusal.body }, refusal.status, refusalHeaders(refusal));
     }
   };
+}
+
+function actingAs(rt: Runtime, caller: unknown): Runtime {
+  return caller instanceof Object && "actor" in caller ? { ...rt, actor: String(caller.actor) } : rt;
 }
 
 type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";

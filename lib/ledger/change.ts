@@ -19,7 +19,7 @@ export interface Change {
  * the ledger's lock is always the last one taken and is held only for the commit.
  */
 export async function change<T>(
-  rt: Pick<Runtime, "db" | "now" | "signals">,
+  rt: Pick<Runtime, "db" | "now" | "signals" | "actor">,
   work: (change: Change) => Promise<T>,
 ): Promise<T> {
   const types: EntryType[] = [];
@@ -30,7 +30,7 @@ export async function change<T>(
       db,
       record(type, data) {
         types.push(type);
-        payloads.push(canonical(data));
+        payloads.push(canonical({ ...data, by: data.by ?? rt.actor }));
       },
       announce: (topic) => topics.push(topic),
       async lock(name) {

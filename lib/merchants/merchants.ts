@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Merchant } from "../database/generated/client";
+import type { Merchant, Prisma } from "../database/generated/client";
 import { DEMO_MERCHANT_ID } from "../demo/catalogue";
 import { change } from "../ledger/change";
 import { quote, Refusal } from "../protocol/errors";
@@ -22,18 +22,19 @@ export const newMerchant = z.strictObject({
   name: shownText(80),
   scopes: z.array(scopePattern).max(1000),
   origins: z.array(origin).max(100).optional(),
+  agent: z.boolean().optional(),
 });
 
 export async function createMerchant(
   rt: Runtime,
   request: z.infer<typeof newMerchant>,
 ): Promise<{ id: string; apiKey: string }> {
-  const { id, name, scopes, origins = [] } = request;
+  const { id, name, scopes, origins = [], agent = false } = request;
   const apiKey = `vfa_${randomToken(32)}`;
   const createdAt = new Date(rt.now());
   await change(rt, async (tx) => {
     const { count } = await tx.db.merchant.createMany({
-      data: { id, name, scopes, origins, createdAt },
+      data: { id, name, scopes, origins, agent, createdAt },
       skipDuplicates: true,
     });
     if (count === 0 || id === DEMO_MERCHANT_ID) {
@@ -41,7 +42,7 @@ export async function createMerchant(
     }
     // A key is 256 random bits, so a fast hash is as good as a slow one.
     await tx.db.apiKey.create({ data: { hash: hash(apiKey), merchantId: id, createdAt } });
-    tx.record("merchant.created", { merchantId: id, scopes, nameHash: hash(name) });
+    tx.record("merchant.created", { merchantId: id, scopes, agent, nameHash: hash(name) });
   });
   return { id, apiKey };
 }
@@ -55,5 +56,12 @@ export async function merchantWithKey(rt: Runtime, apiKey: string | undefined): 
       "The API key is missing or unknown. Send it as `Authorization: Bearer <apiKey>`.",
     );
   }
+  return merchant;
+}
+
+export async function findMerchant(db: Prisma.TransactionClient, id: string): Promise<Merchant> {
+  const merchant = plainName.safeParse(id).success ? await db.merchant.findUnique({ where: { id } }) : null;
+  if (!merchant)
+    throw new Refusal("merchant_not_found", "There is no merchant with this id. Check its spelling.");
   return merchant;
 }

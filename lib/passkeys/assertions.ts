@@ -7,6 +7,7 @@ import {
 import { isoBase64URL } from "@simplewebauthn/server/helpers";
 import type { Passkey, User } from "../database/generated/client";
 import type { Change } from "../ledger/change";
+import { userDisabled } from "../people/people";
 import { Refusal } from "../protocol/errors";
 import type { Runtime } from "../runtime/runtime";
 import { passkeyFailed } from "./challenges";
@@ -82,7 +83,9 @@ export async function admitSigner(
     UPDATE "Passkey" SET counter = GREATEST(counter, ${counter}::bigint), "lastUsedAt" = ${new Date(rt.now())}
     WHERE id = ${passkey.id} AND "publicKey" = ${passkey.publicKey}`;
   if (used === 0) throw unknownPasskey();
-  return tx.db.user.findUniqueOrThrow({ where: { id: passkey.userId } });
+  const user = await tx.db.user.findUniqueOrThrow({ where: { id: passkey.userId } });
+  if (user.disabledAt) throw userDisabled();
+  return user;
 }
 
 function unknownPasskey(): Refusal {

@@ -84,12 +84,14 @@ export async function storePasskey(
   tx: Change,
   userId: string,
   credential: WebAuthnCredential,
+  name?: string,
 ): Promise<string> {
   const publicKey = isoBase64URL.fromBuffer(credential.publicKey);
   const { count } = await tx.db.passkey.createMany({
     data: {
       id: credential.id,
       userId,
+      name,
       publicKey,
       counter: credential.counter,
       transports: credential.transports ?? [],

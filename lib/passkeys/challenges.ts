@@ -1,4 +1,5 @@
 import { decodeClientDataJSON } from "@simplewebauthn/server/helpers";
+import type { Prisma } from "../database/generated/client";
 import type { Change } from "../ledger/change";
 import { Refusal } from "../protocol/errors";
 import { looksLikeToken, randomToken } from "../protocol/random";
@@ -6,8 +7,8 @@ import type { Runtime } from "../runtime/runtime";
 
 export const CEREMONY_LIFETIME_MS = 600_000;
 
-/** `decide:<handshake id>` ties a statement's nonce to its handshake. */
-export type Purpose = "register" | "login" | `decide:${string}`;
+/** After the colon comes the id of the handshake or the user that the challenge is tied to. */
+export type Purpose = "register" | "login" | "recover" | `${"decide" | "confirm" | "add"}:${string}`;
 
 export async function issueChallenge(
   rt: Runtime,
@@ -16,10 +17,20 @@ export async function issueChallenge(
   expMs: number = rt.now() + CEREMONY_LIFETIME_MS,
 ): Promise<string> {
   const value = randomToken(32);
-  await rt.db.challenge.create({
+  await storeChallenge(rt.db, value, purpose, context, expMs);
+  return value;
+}
+
+export async function storeChallenge(
+  db: Prisma.TransactionClient,
+  value: string,
+  purpose: Purpose,
+  context: object,
+  expMs: number,
+): Promise<void> {
+  await db.challenge.create({
     data: { value, purpose, context: JSON.stringify(context), expiresAt: new Date(expMs) },
   });
-  return value;
 }
 
 /** Uses a challenge up and returns its context. One statement tests purpose and expiry, so one caller wins. */

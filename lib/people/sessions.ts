@@ -24,7 +24,10 @@ export async function startSession(rt: Runtime, tx: Change, userId: string): Pro
 export async function userWithSession(rt: Runtime, token: string | undefined): Promise<User | null> {
   if (!token) return null;
   return rt.db.user.findFirst({
-    where: { sessions: { some: { tokenHash: hash(token), expiresAt: { gt: new Date(rt.now()) } } } },
+    where: {
+      disabledAt: null,
+      sessions: { some: { tokenHash: hash(token), expiresAt: { gt: new Date(rt.now()) } } },
+    },
   });
 }
 

@@ -32,5 +32,6 @@ export function usernameTaken(name: string): Refusal {
 
 /** The user with this id or username. */
 export async function findUser(db: Prisma.TransactionClient, idOrName: string): Promise<User | null> {
+  if (!/^[!-~]{1,64}$/.test(idOrName)) return null;
   return db.user.findFirst({ where: { OR: [{ id: idOrName }, { usernameKey: usernameKey(idOrName) }] } });
 }

@@ -13,6 +13,9 @@ export interface Labels {
 export interface Display {
   v: 1;
   merchantName: string;
+  agent?: true;
+  /** The attributes in this request are made up for the demo. */
+  demo?: true;
   /** One for each scope, with `{field}` where a value goes. */
   headlines: string[];
   labels: Labels;

@@ -41,6 +41,7 @@ export const CLASS_OF_REASON = {
   encoded_body: "invalid_request",
   malformed_request: "invalid_request",
   private_destination: "invalid_request",
+  unknown_code: "invalid_request",
   foreign_link: "invalid_request",
   statement_mismatch: "invalid_request",
 
@@ -69,6 +70,11 @@ export const CLASS_OF_REASON = {
   scope_not_allowed: "forbidden",
   invite_required: "forbidden",
   invalid_invite: "forbidden",
+  invalid_recovery: "forbidden",
+  user_disabled: "forbidden",
+  merchant_blocked: "forbidden",
+  wrong_number: "forbidden",
+  pin_mismatch: "forbidden",
   not_an_approver: "forbidden",
   requester_cannot_sign: "forbidden",
   body_not_seen: "forbidden",
@@ -89,6 +95,8 @@ export const CLASS_OF_REASON = {
   handshake_not_found: "not_found",
   visa_not_found: "not_found",
   merchant_not_found: "not_found",
+  user_not_found: "not_found",
+  passkey_not_found: "not_found",
   key_not_found: "not_found",
   order_not_found: "not_found",
 
@@ -100,10 +108,16 @@ export const CLASS_OF_REASON = {
   handshake_decided: "conflict",
   handshake_expired: "conflict",
   handshake_cancelled: "conflict",
+  link_expired: "conflict",
+  already_claimed: "conflict",
+  last_passkey: "conflict",
+  last_operator: "conflict",
   already_signed: "conflict",
   already_spent: "conflict",
 
   body_too_large: "too_large",
+
+  too_many_requests: "rate_limited",
 
   backend_unreachable: "upstream_failed",
   backend_failed: "upstream_failed",
@@ -127,13 +141,15 @@ const BRAND = Symbol.for("vfa.refusal");
 /** `message` goes to the caller. Anything secret, or expected, belongs in `cause`, which never does. */
 export class Refusal extends Error {
   readonly [BRAND] = true;
+  readonly retryAfterS: number | undefined;
 
   constructor(
     readonly reason: Reason,
     message: string,
-    options?: ErrorOptions,
+    options?: ErrorOptions & { retryAfterS?: number },
   ) {
     super(message, options);
+    this.retryAfterS = options?.retryAfterS;
   }
 
   get status(): number {

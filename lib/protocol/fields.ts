@@ -19,6 +19,13 @@ export const plainName = z
   .string()
   .regex(/^[A-Za-z0-9][\w.-]{0,63}$/, "must be up to 64 letters, digits, dots, dashes and underscores");
 
+export const attributeName = z
+  .string()
+  .regex(/^[a-z][a-z0-9_]{0,63}$/, "must be an attribute name such as age_over_18");
+export const attributeValue = z.union([z.string().max(200), z.number(), z.boolean()], {
+  error: "must be text, a number, true or false",
+});
+
 /** Words that are shown to an approver as the operator's own. */
 export function shownText(maxLength: number): z.ZodString {
   return z

@@ -3,8 +3,7 @@ import type { Outcome } from "./receipt";
 
 export interface DecisionView {
   userId: string;
-  /** Only where the approvers are named: a customer's username is no business of the merchant's. */
-  username?: string;
+  username: string;
   decision: Decision;
   reason?: string;
   atMs: number;
@@ -22,6 +21,11 @@ export interface HandshakeView {
   intentHash: string;
   walletUrl: string;
   pageUrl: string;
+  /** Whether walletUrl changes every two seconds, until a wallet has `claimed` the handshake. */
+  rotating: boolean;
+  claimed: boolean;
+  /** Show this to the person: a wallet that opens the request from its inbox asks for it. */
+  matchNumber?: string;
   quorum: number;
   decisions: DecisionView[];
   reason?: "user_rejected";

@@ -44,7 +44,11 @@ export interface Intent {
   expMs: number;
   displayHash: string;
   approvers: Approvers;
+  /** The attributes that the signer is asked to share. */
+  releases?: string[];
 }
+
+export type Attributes = Record<string, string | number | boolean>;
 
 export const DECISIONS = ["ACCEPT", "REJECT"] as const;
 export type Decision = (typeof DECISIONS)[number];
@@ -57,6 +61,10 @@ export interface Statement {
   nonce: string;
   /** Why the signer rejects, in their own words. */
   reason?: string;
+  /** What the signer shares by accepting. */
+  attributes?: Attributes;
+  /** The number that the signer read on the requester's screen. */
+  number?: string;
 }
 
 export const MAX_REASON_LENGTH = 500;

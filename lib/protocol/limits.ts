@@ -4,6 +4,10 @@ export const MAX_PARAMS_BYTES = MIB;
 export const MAX_PARAMS_DEPTH = 64;
 export const MAX_CONFIG_BYTES = 5 * MIB;
 
+/** A proof holds params and their labels, indented, and labels nest twice as deep as params. */
+export const MAX_PROOF_BYTES = 160 * MIB;
+export const MAX_PROOF_DEPTH = 2 * MAX_PARAMS_DEPTH + 8;
+
 export const MIN_TTL_MS = 1_000;
 export const DEFAULT_TTL_MS = 300_000;
 export const MAX_TTL_MS = 86_400_000;

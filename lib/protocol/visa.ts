@@ -1,3 +1,5 @@
+import type { Attributes } from "./intent";
+
 export const VISA_TYPE = "vfa-visa+jwt";
 export const DEFAULT_AUDIENCE = "gateway";
 
@@ -26,4 +28,6 @@ export interface VisaClaims {
   approval: "passkey";
   /** The user ids of all signers, when a quorum was needed. */
   approvers?: string[];
+  /** What `sub` chose to share, of what the scope releases. */
+  attributes?: Attributes;
 }

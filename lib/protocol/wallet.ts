@@ -1,6 +1,7 @@
 import type { PublicKeyCredentialRequestOptionsJSON } from "@simplewebauthn/browser";
 import type { Display } from "./display";
-import type { Decision, HandshakeStatus, Intent, Person, Statement } from "./intent";
+import type { VisaStatus } from "./handshake";
+import type { Attributes, Decision, HandshakeStatus, Intent, Person, Statement } from "./intent";
 import type { Json } from "./json";
 
 export interface Choice {
@@ -18,20 +19,67 @@ export interface OpenedHandshake {
   user: Person | null;
   /** Usernames of those who have accepted so far. */
   signedBy: string[];
+  /** An ACCEPT must add the `number` that the requester's screen shows. */
+  needsNumber: boolean;
+  /** Requests that came to this person in the last five minutes, this one included. */
+  recentRequests: number;
   /** The server's clock, so that a phone set to the wrong time still counts down truly. */
   nowMs: number;
 }
 
-/** What the hosted page may know: never the visa, and only the params that its headline shows. */
-export interface PageState {
-  status: HandshakeStatus;
-  revision: number;
+/** Enough to write a headline, with none of the other params. */
+export interface Summary {
   display: Display;
   headlineParams: Json;
-  walletUrl: string;
+}
+
+/** What the QR code holds from a given moment. */
+export interface Frame {
+  url: string;
+  fromMs: number;
+}
+
+/** What the hosted page may know. It never holds the visa. */
+export interface PageState extends Summary {
+  status: HandshakeStatus;
+  revision: number;
+  /** The present frame, then enough to last until the page asks again. None while a wallet has the claim. */
+  frames: Frame[];
+  matchNumber: string | null;
   returnUrl: string | null;
   quorum: number;
   signatures: number;
   expMs: number;
   nowMs: number;
+}
+
+export interface Inbox {
+  requests: (Summary & { id: string; expMs: number })[];
+  /** Send this back as `seen` to wait for a change. */
+  digest: string;
+  nowMs: number;
+}
+
+export interface HistoryItem extends Summary {
+  id: string;
+  decision: Decision;
+  atMs: number;
+  status: HandshakeStatus;
+  visaStatus?: VisaStatus;
+}
+
+export interface Account {
+  user: Person;
+  groups: string[];
+  attributes: Attributes;
+  passkeys: { id: string; name: string; publicKey: string; createdMs: number; lastUsedMs?: number }[];
+  blocked: { id: string; name: string }[];
+  /** The VAPID public key to subscribe with. */
+  pushKey: string;
+}
+
+export interface Page<Item> {
+  items: Item[];
+  /** Send this as `cursor` for the next page. Absent on the last. */
+  next?: string;
 }

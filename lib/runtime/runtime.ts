@@ -28,6 +28,8 @@ export interface Runtime {
   spender: Spender;
   /** Aborted when the node begins to shut down. */
   stopping: AbortSignal;
+  /** The operator behind this request, whom its ledger entries name. */
+  actor?: string;
 }
 
 // The server and each of Next's bundles have their own copy of this module, and one globalThis.

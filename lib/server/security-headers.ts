@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { noteClient } from "../http/client-address";
 import { randomToken } from "../protocol/random";
 import type { Settings } from "../settings/settings";
 
@@ -8,6 +9,7 @@ export function addSecurityHeaders(
   settings: Settings,
   dev: boolean,
 ): void {
+  noteClient(request, settings.trustedProxies);
   const nonce = `'nonce-${randomToken()}'`;
   const policy = [
     "default-src 'self'",

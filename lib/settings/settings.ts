@@ -30,6 +30,8 @@ export interface Settings {
   allowPrivate: string[];
   /** Ranges whose X-Forwarded-For is believed. */
   trustedProxies: string[];
+  /** A file local to the gateway that pins approvers' keys to routes. */
+  pinsFile: string | undefined;
   demo: boolean;
   signup: "open" | "invite";
   defaultRoute: Destination;
@@ -69,6 +71,7 @@ export function readSettings(env: Environment): Settings {
     ),
     allowPrivate: readRanges(env, "VFA_ALLOW_PRIVATE"),
     trustedProxies: readRanges(env, "VFA_TRUSTED_PROXIES"),
+    pinsFile: readText(env, "VFA_PINS_FILE"),
     demo: readChoice(env, "VFA_DEMO", ["on", "off"], databaseUrl ? "off" : "on") === "on",
     signup: readChoice(env, "VFA_SIGNUP", ["open", "invite"], "open"),
     defaultRoute: readChoice(env, "DEFAULT_ROUTE", DESTINATIONS, "deny"),

@@ -14,6 +14,8 @@ export interface Action {
   endpoint: string;
   /** Called last, so that no body is read for a visa that fails an earlier check. */
   body(claims: VisaClaims): Promise<{ hash: string; contentType: string | undefined }>;
+  /** A last check of the caller's own, once the visa is known to be for this action. */
+  vouch?(claims: VisaClaims): Promise<void>;
 }
 
 declare const matched: unique symbol;
@@ -23,7 +25,7 @@ export type MatchedVisa = SignedVisa & { [matched]: true };
 
 type Check = (claims: VisaClaims, action: Action, rt: Runtime) => void | Promise<void>;
 
-const CHECKS: Check[] = [issuer, lifetime, audience, merchant, scope, method, endpoint, body];
+const CHECKS: Check[] = [issuer, lifetime, audience, merchant, scope, method, endpoint, body, vouch];
 
 export async function matchVisa(rt: Runtime, visa: SignedVisa, action: Action): Promise<MatchedVisa> {
   for (const check of CHECKS) await check(visa.claims, action, rt);
@@ -74,6 +76,10 @@ function endpoint(claims: VisaClaims, action: Action): void {
 async function body(claims: VisaClaims, action: Action): Promise<void> {
   const { hash, contentType } = await action.body(claims);
   if (claims.bodyHash !== hash || claims.contentType !== contentType) throw mismatch("body");
+}
+
+async function vouch(claims: VisaClaims, action: Action): Promise<void> {
+  await action.vouch?.(claims);
 }
 
 function mismatch(part: "audience" | "scope" | "method" | "endpoint" | "body"): Refusal {

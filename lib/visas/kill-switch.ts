@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { change } from "../ledger/change";
+import { findMerchant } from "../merchants/merchants";
 import { Refusal } from "../protocol/errors";
 import { plainName } from "../protocol/fields";
 import type { Runtime } from "../runtime/runtime";
@@ -19,12 +20,7 @@ export async function setKillSwitch(
   { on, merchantId }: z.infer<typeof killSwitchRequest>,
 ): Promise<KillSwitchState> {
   await change(rt, async (tx) => {
-    if (merchantId && !(await tx.db.merchant.findUnique({ where: { id: merchantId } }))) {
-      throw new Refusal(
-        "merchant_not_found",
-        "There is no merchant with this id. Check it, or leave it out to stop everything.",
-      );
-    }
+    if (merchantId) await findMerchant(tx.db, merchantId);
     const target = merchantId ?? EVERYONE;
     const { count } = on
       ? await tx.db.killSwitch.createMany({ data: { target }, skipDuplicates: true })

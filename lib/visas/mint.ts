@@ -8,7 +8,7 @@ import { VISA_TYPE, type VisaClaims } from "../protocol/visa";
 import type { Runtime } from "../runtime/runtime";
 
 /** The claims that say on whose authority a visa exists. */
-export type Authority = Pick<VisaClaims, "sub" | "approval" | "approvers">;
+export type Authority = Pick<VisaClaims, "sub" | "approval" | "approvers" | "attributes">;
 
 export function claimsHashOf(token: string): string {
   return hash("sha256", token.split(".")[1] ?? "", "base64url");
@@ -53,6 +53,15 @@ export async function mintVisa(
       expiresAt: new Date(exp * 1000),
     },
   });
-  tx.record("visa.minted", { jti, kid, merchantId, handshakeId: intent.id, intentHash, exp, ...authority });
+  tx.record("visa.minted", {
+    jti,
+    kid,
+    merchantId,
+    handshakeId: intent.id,
+    intentHash,
+    exp,
+    ...authority,
+    attributes: undefined,
+  });
   return rt.vault.seal(token, intent.id);
 }

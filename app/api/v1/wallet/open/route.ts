@@ -1,9 +1,18 @@
-import { openHandshake, openRequest } from "@/lib/handshakes/open";
+import { openLink, openRequest } from "@/lib/handshakes/open";
 import { wallet } from "@/lib/http/callers";
+import { readCookie, setCookie } from "@/lib/http/cookies";
+import { json } from "@/lib/http/respond";
 import { methods, route } from "@/lib/http/route";
+import { MAX_TTL_MS } from "@/lib/protocol/limits";
+import { randomToken } from "@/lib/protocol/random";
 
 export const { GET, POST, PUT, PATCH, DELETE } = methods({
-  POST: route({ caller: wallet, body: openRequest }, ({ rt, caller, body }) =>
-    openHandshake(rt, caller, body.link),
+  POST: route(
+    { caller: wallet, body: openRequest, limit: "links" },
+    async ({ rt, caller, body, request }) => {
+      const device = readCookie(rt.settings, request.headers, "vfa_device") ?? randomToken();
+      const opened = await openLink(rt, { user: caller, device }, body.link);
+      return json(opened, 200, caller ? {} : setCookie(rt.settings, "vfa_device", device, MAX_TTL_MS));
+    },
   ),
 });

@@ -5,7 +5,7 @@ import { attestationRequest } from "@/lib/passkeys/credentials";
 import { register } from "@/lib/passkeys/register";
 
 export const { GET, POST, PUT, PATCH, DELETE } = methods({
-  POST: route({ caller: ownPage, body: attestationRequest }, async ({ rt, body }) =>
+  POST: route({ caller: ownPage, body: attestationRequest, limit: "signUps" }, async ({ rt, body }) =>
     signedIn(rt, await register(rt, body.credential), 201),
   ),
 });

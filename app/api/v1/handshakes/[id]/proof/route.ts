@@ -1,0 +1,10 @@
+import { findHandshake } from "@/lib/handshakes/store";
+import { merchant } from "@/lib/http/callers";
+import { methods, route } from "@/lib/http/route";
+import { proofOf } from "@/lib/proofs/bundle";
+
+export const { GET, POST, PUT, PATCH, DELETE } = methods({
+  GET: route({ caller: merchant }, async ({ rt, caller, id }) =>
+    proofOf(rt, await findHandshake(rt, { id, merchantId: caller.id })),
+  ),
+});

@@ -1,0 +1,9 @@
+import { ownPage } from "@/lib/http/callers";
+import { methods, route } from "@/lib/http/route";
+import { recoveryOptions, recoveryRequest } from "@/lib/passkeys/recovery";
+
+export const { GET, POST, PUT, PATCH, DELETE } = methods({
+  POST: route({ caller: ownPage, body: recoveryRequest, limit: "signUpOptions" }, ({ rt, body }) =>
+    recoveryOptions(rt, body.token),
+  ),
+});

@@ -1,0 +1,55 @@
+import { whatHappened } from "@/lib/protocol/proof-words";
+import type { ProofVerdict } from "@/lib/protocol/verify-proof";
+import { Check, X } from "lucide-react";
+import type { ReactNode } from "react";
+import { ForeignText } from "../ui/foreign-text";
+import { Moment } from "../ui/moment";
+import { Notice } from "../ui/notice";
+import { TONES } from "../ui/tones";
+import { IntentCard } from "../wallet/intent-card";
+
+/** Shows only what the check in this browser has vouched for. */
+export function ProofReport({ verdict }: { verdict: ProofVerdict }): ReactNode {
+  if (!verdict.valid) {
+    return (
+      <Notice>
+        <strong className="font-semibold">The proof does not hold.</strong> {verdict.message}
+      </Notice>
+    );
+  }
+  const { intent, display, signatures } = verdict;
+  return (
+    <>
+      <section aria-label="What happened" className="card flex flex-col gap-3 p-5">
+        {signatures.map(({ signer, statement, atMs }) => {
+          const accepted = statement.decision === "ACCEPT";
+          const Icon = accepted ? Check : X;
+          return (
+            <div key={signer.id} className="flex gap-3">
+              <span
+                className={`grid size-8 shrink-0 place-items-center rounded-full ${TONES[accepted ? "good" : "bad"]}`}
+              >
+                <Icon className="size-4" aria-hidden />
+              </span>
+              <p className="min-w-0 leading-snug wrap-anywhere">
+                <strong className="font-semibold">{signer.username}</strong>{" "}
+                {accepted ? "approved" : "rejected"} with a passkey
+                <span className="block text-sm text-muted">
+                  <Moment ms={atMs} seconds />
+                </span>
+                {statement.reason && (
+                  <q className="mt-1 block text-sm">
+                    <ForeignText text={statement.reason} />
+                  </q>
+                )}
+              </p>
+            </div>
+          );
+        })}
+        <p className="font-medium">{whatHappened(verdict)}</p>
+        <Notice tone="good">The proof holds. Every signature was checked in this browser.</Notice>
+      </section>
+      <IntentCard intent={intent} display={display} shared={signatures.at(-1)?.statement.attributes} past />
+    </>
+  );
+}

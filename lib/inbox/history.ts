@@ -1,0 +1,50 @@
+import { z } from "zod";
+import type { User } from "../database/generated/client";
+import { cursorAt, olderThan, PAGE_SIZE, pageOf, timeCursor } from "../database/paging";
+import { findHandshake, handshakeNotFound, type Handshake } from "../handshakes/store";
+import { summaryOfRow, visaStatusOf } from "../handshakes/views";
+import type { Decision } from "../protocol/intent";
+import type { HistoryItem, Page } from "../protocol/wallet";
+import type { Runtime } from "../runtime/runtime";
+import { revokeVisa } from "../visas/revoke";
+import { visaNotFound } from "../visas/verify";
+
+export const historyQuery = z.object({ cursor: timeCursor.optional() });
+
+export async function listHistory(
+  rt: Runtime,
+  user: User,
+  { cursor }: z.infer<typeof historyQuery>,
+): Promise<Page<HistoryItem>> {
+  const rows = await rt.db.decision.findMany({
+    where: { userId: user.id, ...olderThan(cursor, "handshakeId") },
+    include: { handshake: { include: { visa: true } } },
+    orderBy: [{ createdAt: "desc" }, { handshakeId: "desc" }],
+    take: PAGE_SIZE + 1,
+  });
+  return pageOf(
+    rows,
+    (row) => cursorAt(row.createdAt, row.handshakeId),
+    ({ handshake, decision, createdAt }) => ({
+      ...summaryOfRow(handshake),
+      id: handshake.id,
+      decision: decision as Decision,
+      atMs: createdAt.getTime(),
+      status: handshake.status,
+      visaStatus: handshake.visa ? visaStatusOf(handshake.visa, rt.now()) : undefined,
+    }),
+  );
+}
+
+export async function signedBy(rt: Runtime, user: User, id: string): Promise<Handshake> {
+  const handshake = await findHandshake(rt, { id });
+  if (!handshake.decisions.some(({ userId }) => userId === user.id)) throw handshakeNotFound();
+  return handshake;
+}
+
+/** Any one of a visa's signers can take it back while it is unspent. */
+export async function revokeAsSigner(rt: Runtime, user: User, id: string): Promise<{ revoked: true }> {
+  const { visa } = await signedBy(rt, user, id);
+  if (!visa) throw visaNotFound();
+  return revokeVisa(rt, visa.jti, user.id);
+}

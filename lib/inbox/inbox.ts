@@ -1,0 +1,67 @@
+import { z } from "zod";
+import type { User } from "../database/generated/client";
+import { objectionTo } from "../handshakes/approvers";
+import { summaryOf } from "../handshakes/views";
+import { wholeNumber } from "../handshakes/wait";
+import { inboxTopic } from "../handshakes/watch";
+import type { Display } from "../protocol/display";
+import { hashJson } from "../protocol/hash";
+import type { Intent } from "../protocol/intent";
+import { MAX_WAIT_MS } from "../protocol/limits";
+import type { Inbox } from "../protocol/wallet";
+import type { Runtime } from "../runtime/runtime";
+import { addressedTo } from "./addressed";
+
+/** Covers a lost signal. */
+const POLL_MS = 3_000;
+
+export const inboxQuery = z.object({ waitMs: wholeNumber.default(0), seen: z.string().optional() });
+
+/** What waits for this person, as soon as it differs from what they have `seen`. It holds no links. */
+export async function waitForInbox(
+  rt: Runtime,
+  user: User,
+  { waitMs, seen }: z.infer<typeof inboxQuery>,
+  hangUp: AbortSignal,
+): Promise<Inbox> {
+  const deadline = performance.now() + Math.min(waitMs, MAX_WAIT_MS);
+  const stops = [hangUp, rt.stopping];
+  for (;;) {
+    const leftMs = deadline - performance.now();
+    const looked = new AbortController();
+    // Subscribed before looking, so that nothing can slip in between.
+    const signal = rt.signals.next(
+      [user.id, ...user.groups].map(inboxTopic),
+      Math.max(0, Math.min(leftMs, POLL_MS)),
+      [...stops, looked.signal],
+    );
+    try {
+      const ids = (await addressedTo(rt.db, user, { pendingAt: new Date(rt.now()) })).map(({ id }) => id);
+      const open = await rt.db.handshake.findMany({
+        where: { id: { in: ids }, decisions: { none: { userId: user.id } } },
+        select: { id: true },
+      });
+      const digest = hashJson(open.map(({ id }) => id).sort());
+      if (digest !== seen || leftMs < 1 || stops.some((stop) => stop.aborted)) {
+        return { requests: await summaries(rt, user, open), digest, nowMs: rt.now() };
+      }
+      await signal;
+    } finally {
+      looked.abort();
+    }
+  }
+}
+
+async function summaries(rt: Runtime, user: User, wanted: { id: string }[]): Promise<Inbox["requests"]> {
+  const rows = await rt.db.handshake.findMany({
+    where: { id: { in: wanted.map(({ id }) => id) } },
+    select: { id: true, intent: true, display: true },
+    orderBy: { createdAt: "desc" },
+  });
+  return rows.flatMap((row) => {
+    const [intent, display] = [JSON.parse(row.intent) as Intent, JSON.parse(row.display) as Display];
+    return objectionTo(user, intent.approvers)
+      ? []
+      : { id: row.id, expMs: intent.expMs, ...summaryOf({ intent, display }) };
+  });
+}

@@ -1,0 +1,82 @@
+import type { PublicKeyCredentialCreationOptionsJSON } from "@simplewebauthn/server";
+import { z } from "zod";
+import type { Prisma, User } from "../database/generated/client";
+import { change } from "../ledger/change";
+import { lockUser, requireUser, signOutEverywhere, userDisabled } from "../people/people";
+import { startSession, type SignIn } from "../people/sessions";
+import { personOf } from "../people/usernames";
+import { Refusal } from "../protocol/errors";
+import { opaqueText } from "../protocol/fields";
+import { hash } from "../protocol/hash";
+import { randomToken } from "../protocol/random";
+import type { Runtime } from "../runtime/runtime";
+import { creationOptions, storePasskey, verifyAttestation } from "./attestations";
+import { claimedChallenge, consumeChallenge, issueChallenge } from "./challenges";
+import type { Attestation } from "./credentials";
+
+const RECOVERY_LIFETIME_MS = 86_400_000;
+
+export const recoveryRequest = z.strictObject({ token: opaqueText });
+
+/** Whoever holds the link becomes this person. A new link voids the last. */
+export async function issueRecovery(rt: Runtime, idOrName: string): Promise<{ url: string; expMs: number }> {
+  const { id: userId } = await requireUser(rt.db, idOrName);
+  const token = randomToken(32);
+  const expMs = rt.now() + RECOVERY_LIFETIME_MS;
+  const data = { userId, tokenHash: hash(token), expiresAt: new Date(expMs) };
+  await change(rt, async (tx) => {
+    await lockUser(tx, userId);
+    await tx.db.recovery.upsert({ where: { userId }, create: data, update: data });
+    tx.record("user.recovery_issued", { userId, expMs });
+  });
+  return { url: `${rt.settings.publicUrl}/wallet/recover/${token}`, expMs };
+}
+
+export async function userToRecover(
+  db: Prisma.TransactionClient,
+  nowMs: number,
+  tokenHash: string,
+): Promise<User | null> {
+  const recovery = await db.recovery.findFirst({ where: { tokenHash, expiresAt: { gt: new Date(nowMs) } } });
+  return recovery && requireUser(db, recovery.userId);
+}
+
+export async function recoveryOptions(
+  rt: Runtime,
+  token: string,
+): Promise<PublicKeyCredentialCreationOptionsJSON> {
+  const tokenHash = hash(token);
+  const user = recoverable(await userToRecover(rt.db, rt.now(), tokenHash));
+  return creationOptions(rt, await issueChallenge(rt, "recover", { userId: user.id, tokenHash }), user);
+}
+
+/** The new passkey replaces all the old ones, and every sign-in ends. */
+export async function recover(rt: Runtime, credential: Attestation): Promise<SignIn> {
+  const challenge = claimedChallenge(credential);
+  const passkey = await verifyAttestation(rt, credential, challenge);
+  return change(rt, async (tx) => {
+    const { userId, tokenHash } = await consumeChallenge<{ userId: string; tokenHash: string }>(
+      rt,
+      tx,
+      "recover",
+      challenge,
+    );
+    await lockUser(tx, userId);
+    const user = recoverable(await userToRecover(tx.db, rt.now(), tokenHash));
+    await tx.db.recovery.delete({ where: { userId } });
+    await tx.db.passkey.deleteMany({ where: { userId } });
+    await signOutEverywhere(tx, userId);
+    tx.record("user.recovered", { userId, keyHash: await storePasskey(rt, tx, userId, passkey) });
+    return { user: personOf(user), sessionToken: await startSession(rt, tx, userId) };
+  });
+}
+
+function recoverable(user: User | null): User {
+  if (!user)
+    throw new Refusal(
+      "invalid_recovery",
+      "This recovery link has expired or was used. Ask the operator for a new one.",
+    );
+  if (user.disabledAt) throw userDisabled();
+  return user;
+}

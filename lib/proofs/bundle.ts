@@ -1,0 +1,50 @@
+import type { Decision } from "../database/generated/client";
+import type { Handshake } from "../handshakes/store";
+import { visaStatusOf } from "../handshakes/views";
+import { signToken } from "../keys/sign";
+import { hash, hashJson } from "../protocol/hash";
+import type { Statement } from "../protocol/intent";
+import {
+  BINDING_TYPE,
+  SEAL_TYPE,
+  type BindingClaims,
+  type Evidence,
+  type Proof,
+  type SealClaims,
+} from "../protocol/proof";
+import { signedReceipt } from "../receipts/sign";
+import type { Runtime } from "../runtime/runtime";
+
+export function evidenceOf(row: Pick<Decision, "statement" | "assertion" | "publicKey">): Evidence {
+  return {
+    statement: JSON.parse(row.statement) as Statement,
+    assertion: JSON.parse(row.assertion) as Evidence["assertion"],
+    publicKey: row.publicKey,
+  };
+}
+
+/** Built from what was stored with each decision, so it outlives the passkeys. It never holds the visa. */
+export async function proofOf(rt: Runtime, handshake: Handshake): Promise<Proof> {
+  const { intent, display, intentHash, status, visa } = handshake;
+  const decisions = await Promise.all(
+    handshake.decisions.map(async (row) => {
+      const binding: BindingClaims = {
+        sub: row.userId,
+        username: row.user.username,
+        publicKey: row.publicKey,
+        statementHash: hash(row.statement),
+        atMs: row.createdAt.getTime(),
+      };
+      return { ...evidenceOf(row), binding: await signToken(rt, BINDING_TYPE, { ...binding }) };
+    }),
+  );
+  const receipt = await signedReceipt(rt, handshake);
+  const seal: Omit<SealClaims, "iss" | "iat"> = {
+    intentHash,
+    status,
+    visaStatus: visa ? visaStatusOf(visa, rt.now()) : undefined,
+    decisionHashes: decisions.map(hashJson),
+    receiptHash: receipt && hash(receipt),
+  };
+  return { v: 1, intent, display, decisions, receipt, seal: await signToken(rt, SEAL_TYPE, seal) };
+}

@@ -1,0 +1,49 @@
+import type { Display } from "./display";
+import type { VisaStatus } from "./handshake";
+import type { HandshakeStatus, Intent, Statement } from "./intent";
+
+export const BINDING_TYPE = "vfa-binding+jwt";
+export const SEAL_TYPE = "vfa-proof+jwt";
+
+/** A statement, and all that is needed to check its signature. */
+export interface Evidence {
+  statement: Statement;
+  /** The WebAuthn assertion, as the browser gave it. */
+  assertion: {
+    id: string;
+    rawId: string;
+    type: "public-key";
+    response: { clientDataJSON: string; authenticatorData: string; signature: string };
+  };
+  /** COSE, in base64url. */
+  publicKey: string;
+}
+
+/** The issuer's word that a key was a person's, and that they were an approver, when they signed. */
+export interface BindingClaims {
+  sub: string;
+  username: string;
+  publicKey: string;
+  statementHash: string;
+  atMs: number;
+}
+
+/** The issuer's word on how a handshake ended, and on what its proof holds, so that nothing can be left out. */
+export interface SealClaims {
+  iss: string;
+  iat: number;
+  intentHash: string;
+  status: HandshakeStatus;
+  visaStatus?: VisaStatus;
+  decisionHashes: string[];
+  receiptHash?: string;
+}
+
+export interface Proof {
+  v: 1;
+  intent: Intent;
+  display: Display;
+  decisions: (Evidence & { binding: string })[];
+  receipt?: string;
+  seal: string;
+}

@@ -1,0 +1,170 @@
+import { isGenuine } from "./evidence";
+import { hash, hashJson } from "./hash";
+import type { Person, Statement } from "./intent";
+import { isJsonObject, type Json } from "./json";
+import { BINDING_TYPE, SEAL_TYPE, type BindingClaims, type Proof, type SealClaims } from "./proof";
+import { RECEIPT_TYPE, type ReceiptClaims } from "./receipt";
+import { readSigned, type KeySet } from "./signed";
+
+export type ProofLink =
+  | "form"
+  | "seal"
+  | "intent"
+  | "display"
+  | "statement"
+  | "signature"
+  | "binding"
+  | "decisions"
+  | "quorum"
+  | "receipt";
+
+export interface Signature {
+  signer: Person;
+  statement: Statement;
+  atMs: number;
+}
+
+export interface VerifiedProof
+  extends Pick<Proof, "intent" | "display">, Pick<SealClaims, "status" | "visaStatus"> {
+  valid: true;
+  signatures: Signature[];
+  receipt?: ReceiptClaims;
+}
+
+export type ProofVerdict = VerifiedProof | { valid: false; broken: ProofLink; message: string };
+
+class BrokenLink extends Error {
+  constructor(
+    readonly link: ProofLink,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Checks a proof with nothing but the issuer's public keys, and names the first link that does not hold. */
+export async function verifyProof(file: Json, keys: KeySet): Promise<ProofVerdict> {
+  try {
+    return await follow(asProof(file), keys);
+  } catch (error) {
+    if (!(error instanceof BrokenLink)) throw error;
+    return { valid: false, broken: error.link, message: error.message };
+  }
+}
+
+// Only the outline is checked here. Each part is then matched to a signed hash before it is read.
+function asProof(file: Json | undefined): Proof {
+  const hasOutline =
+    isJsonObject(file) &&
+    file.v === 1 &&
+    isJsonObject(file.intent) &&
+    isJsonObject(file.display) &&
+    Array.isArray(file.decisions) &&
+    file.decisions.every((decision) => isJsonObject(decision) && isJsonObject(decision.statement));
+  if (!hasOutline)
+    throw new BrokenLink(
+      "form",
+      "This file is not a proof: it needs v, intent, display, decisions and seal.",
+    );
+  return file as unknown as Proof;
+}
+
+async function follow(proof: Proof, keys: KeySet): Promise<VerifiedProof> {
+  const { intent, display } = proof;
+  const seal = await issuersWord<SealClaims>(proof.seal, SEAL_TYPE, keys, "seal", "The issuer's seal");
+  const intentHash = hashJson(intent);
+  if (intentHash !== seal.intentHash)
+    throw new BrokenLink("intent", "The intent was changed: it is not the one that was signed.");
+  if (hashJson(display) !== intent.displayHash)
+    throw new BrokenLink("display", "The display was changed: it is not the wording that was signed.");
+
+  const signatures: Signature[] = [];
+  for (const [index, decision] of proof.decisions.entries())
+    signatures.push(await checkDecision(decision, index + 1, proof, keys));
+  if (hashJson(proof.decisions.map(hashJson)) !== hashJson(seal.decisionHashes)) {
+    throw new BrokenLink(
+      "decisions",
+      "The decisions are not those that the issuer sealed: one was added, removed or altered.",
+    );
+  }
+  checkOutcome(seal, proof, signatures);
+  const receipt = await checkReceipt(proof, seal, keys);
+  return {
+    valid: true,
+    intent,
+    display,
+    status: seal.status,
+    visaStatus: seal.visaStatus,
+    signatures,
+    receipt,
+  };
+}
+
+async function checkDecision(
+  decision: Proof["decisions"][0],
+  number: number,
+  { intent }: Proof,
+  keys: KeySet,
+): Promise<Signature> {
+  const { statement, publicKey } = decision;
+  if (statement.intentHash !== hashJson(intent))
+    throw new BrokenLink("statement", `Statement ${number} is about another intent.`);
+  if (!(await isGenuine(decision, intent.iss))) {
+    throw new BrokenLink("signature", `The passkey signature on statement ${number} does not verify.`);
+  }
+  const binding = await issuersWord<BindingClaims>(
+    decision.binding,
+    BINDING_TYPE,
+    keys,
+    "binding",
+    `The binding of key ${number} to its owner`,
+  );
+  if (binding.publicKey !== publicKey || binding.statementHash !== hashJson(statement)) {
+    throw new BrokenLink("binding", `The binding on statement ${number} is for another key or statement.`);
+  }
+  return { signer: { id: binding.sub, username: binding.username }, statement, atMs: binding.atMs };
+}
+
+/** The issuer's word that a handshake was accepted counts only with the signatures to show for it. */
+function checkOutcome({ status }: SealClaims, { intent }: Proof, signatures: Signature[]): void {
+  const { quorum, only, requestedBy } = intent.approvers;
+  const accepting = signatures.filter(({ statement }) => statement.decision === "ACCEPT");
+  const eligible = accepting.filter(
+    ({ signer, atMs }) =>
+      signer.id !== requestedBy?.id && (!only || only.id === signer.id) && atMs < intent.expMs,
+  );
+  const rejected = accepting.length < signatures.length;
+  if (status === "accepted" && (rejected || new Set(eligible.map(({ signer }) => signer.id)).size < quorum)) {
+    throw new BrokenLink(
+      "quorum",
+      `It is marked as accepted without the ${quorum} approving signature(s) that it needs.`,
+    );
+  }
+  if (status === "rejected" && !rejected)
+    throw new BrokenLink("quorum", "It is marked as rejected, but nobody signed a rejection.");
+}
+
+async function checkReceipt(
+  { receipt }: Proof,
+  seal: SealClaims,
+  keys: KeySet,
+): Promise<ReceiptClaims | undefined> {
+  if (receipt === undefined && !seal.receiptHash) return undefined;
+  const claims = await issuersWord<ReceiptClaims>(receipt, RECEIPT_TYPE, keys, "receipt", "The receipt");
+  if (claims.intentHash !== seal.intentHash || hash(receipt ?? "") !== seal.receiptHash) {
+    throw new BrokenLink("receipt", "The receipt is not the one for this intent.");
+  }
+  return claims;
+}
+
+async function issuersWord<Claims>(
+  token: string | undefined,
+  type: string,
+  keys: KeySet,
+  link: ProofLink,
+  what: string,
+): Promise<Claims> {
+  const signed = await readSigned(token, type, keys);
+  if ("fault" in signed) throw new BrokenLink(link, `${what} ${signed.fault}.`);
+  return signed.claims as Claims;
+}
