@@ -216,3 +216,33 @@ test("a push that reaches the service worker shows a notification", async ({ new
     );
   await expect.poll(shown).toEqual([["Corner Shop", "/wallet/requests/hs_1"]]);
 });
+
+test("the scripted agent is allowed, asked about and denied, and its mandate runs out and is revoked", async ({
+  phone,
+  enrol,
+}) => {
+  await enrol(phone);
+  await phone.goto("/merchant");
+  await phone.button("Grant a mandate").click();
+  await phone.getByRole("link", { name: "Approve on this device" }).click();
+  await expect(
+    phone.getByText("up to €50.00 at a time, €100.00 in all, 10 times, for 10 minutes"),
+  ).toBeVisible();
+  await inspect(phone, "wallet-mandate");
+  await phone.button("Approve").click();
+  await expect(phone.heading("The assistant has finished")).toBeVisible();
+  await expect(phone.getByRole("listitem")).toHaveText([
+    /looking-is-fine.*Allowed/,
+    /Waits for you/,
+    /rule_denied.*Refused/,
+    /mandate.*Allowed/,
+    /mandate.*Allowed/,
+    /Waits for you/,
+  ]);
+  await inspect(phone, "order-agent");
+  await phone.goto("/wallet");
+  await expect(phone.getByText("€85.00 of €100.00")).toBeVisible();
+  await inspect(phone, "wallet-mandates");
+  await phone.button("Revoke now").click();
+  await expect(phone.getByText("The mandate is revoked")).toBeVisible();
+});

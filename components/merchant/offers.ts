@@ -1,5 +1,5 @@
 import type { OrderKind } from "@/lib/demo/order";
-import { Coffee, Martini, Rocket, type LucideIcon } from "lucide-react";
+import { Bot, Coffee, Martini, Rocket, type LucideIcon } from "lucide-react";
 
 export interface Offer {
   icon: LucideIcon;
@@ -28,7 +28,7 @@ const DEPLOY: Offer = {
   sequel: "revoke",
 };
 
-export const ON_DISPLAY: OrderKind[] = ["payment", "age", "deploy"];
+export const ON_DISPLAY: OrderKind[] = ["payment", "age", "deploy", "agent"];
 
 export const OFFERS: Record<OrderKind, Offer> = {
   deploy: DEPLOY,
@@ -38,6 +38,17 @@ export const OFFERS: Record<OrderKind, Offer> = {
     done: "Revoked in time",
     doneText: "The pipeline revoked your approval before using it, and production never saw the request.",
     sequel: undefined,
+  },
+  agent: {
+    icon: Bot,
+    colours: "bg-sunken text-muted",
+    shows: "An agent (scripted, no AI)",
+    title: "Hire a support assistant",
+    text: "Give it a small budget for refunds, then see what runs at once, what waits for you and what never runs.",
+    price: "",
+    button: "Grant a mandate",
+    done: "The assistant has finished",
+    doneText: "It followed a fixed script. Rules and your mandate decided each of its requests.",
   },
   payment: {
     icon: Coffee,

@@ -51,6 +51,7 @@ const VERDICTS: Record<Attempt["verdict"], { word: string; tone: Tone }> = {
   allowed: { word: "Allowed", tone: "good" },
   refused: { word: "Refused", tone: "bad" },
   prod: { word: "Production", tone: "good" },
+  asks: { word: "Waits for you", tone: "info" },
   sandbox: { word: "Sandbox", tone: "warn" },
 };
 
@@ -88,7 +89,7 @@ export function OrderScreen({ id }: { id: string }): ReactNode {
         {order.status === "done" && offer.sequel && <OrderButton kind={offer.sequel} />}
         {back}
       </Outcome>
-      <div className="grid items-start gap-5 md:grid-cols-2">
+      <div className={`grid items-start gap-5 ${order.claims ? "md:grid-cols-2" : "mx-auto max-w-xl"}`}>
         {order.attempts && <Attempts attempts={order.attempts} />}
         {order.claims && <Claims claims={order.claims} />}
       </div>
@@ -100,11 +101,9 @@ function Attempts({ attempts }: { attempts: Attempt[] }): ReactNode {
   return (
     <section className="card p-5">
       <h2 className="font-semibold">What the backend tried</h2>
-      <p className="mt-1 text-sm text-muted">
-        These are real calls and their real answers. Only what you signed goes through, and only once.
-      </p>
+      <p className="mt-1 text-sm text-muted">These are real calls and their real answers.</p>
       <ol className="mt-2 divide-y divide-line">
-        {attempts.map(({ title, call, verdict, answer }) => (
+        {attempts.map(({ title, call, verdict, answer, pageUrl }) => (
           <li key={title} className="flex items-start justify-between gap-3 py-3 last:pb-0">
             <div className="min-w-0">
               <p className="font-medium">{title}</p>
@@ -112,6 +111,11 @@ function Attempts({ attempts }: { attempts: Attempt[] }): ReactNode {
                 {call}
                 <br />→ {answer}
               </p>
+              {pageUrl && (
+                <a href={pageUrl} className="link text-sm">
+                  Answer it
+                </a>
+              )}
             </div>
             <Badge tone={VERDICTS[verdict].tone}>{VERDICTS[verdict].word}</Badge>
           </li>

@@ -16,7 +16,7 @@ export function Shop(): ReactNode {
         The shop sends you to a QR code, you sign in the wallet, and then you see what its backend could and
         could not do with your approval.
       </p>
-      <div className="mt-8 grid gap-5 md:auto-cols-fr md:grid-flow-col">
+      <div className="mt-8 grid gap-5 sm:grid-cols-2">
         {ON_DISPLAY.map((kind) => (
           <OfferCard key={kind} kind={kind} />
         ))}
@@ -29,7 +29,7 @@ function OfferCard({ kind }: { kind: OrderKind }): ReactNode {
   const { icon: Icon, colours, shows, title, text, price } = OFFERS[kind];
   return (
     <article className="card flex flex-col overflow-hidden">
-      <div className={`relative grid h-36 place-items-center md:h-44 ${colours}`}>
+      <div className={`relative grid h-32 place-items-center ${colours}`}>
         <p className="absolute top-3 left-4 text-xs font-semibold tracking-wide uppercase">{shows}</p>
         <Icon className="size-16" strokeWidth={1.25} aria-hidden />
       </div>

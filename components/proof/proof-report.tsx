@@ -46,10 +46,18 @@ export function ProofReport({ verdict }: { verdict: ProofVerdict }): ReactNode {
             </div>
           );
         })}
+        {verdict.rule && (
+          <p>
+            Nobody signed this. The operator’s rule <strong className="font-semibold">{verdict.rule}</strong>{" "}
+            allowed it.
+          </p>
+        )}
+        {verdict.mandate && <p>It was within a signed mandate, shown below.</p>}
         <p className="font-medium">{whatHappened(verdict)}</p>
         <Notice tone="good">The proof holds. Every signature was checked in this browser.</Notice>
       </section>
       <IntentCard intent={intent} display={display} shared={signatures.at(-1)?.statement.attributes} past />
+      {verdict.mandate && <ProofReport verdict={verdict.mandate} />}
     </>
   );
 }

@@ -18,6 +18,12 @@ const ENDINGS = {
     title: "Approved",
     text: "Exactly this can now happen, once, within the next minute.",
   },
+  granted: {
+    icon: Check,
+    tone: "good",
+    title: "Mandate granted",
+    text: "You can see what it has used, and revoke it, in your wallet.",
+  },
   rejected: { icon: X, tone: "bad", title: "Rejected", text: "Your refusal is signed. Nothing will happen." },
   pending: {
     icon: Hourglass,

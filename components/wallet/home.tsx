@@ -6,6 +6,7 @@ import { useState, type ReactNode } from "react";
 import { Button } from "../ui/button";
 import { CreatePasskey } from "./create-passkey";
 import { InboxList } from "./inbox-list";
+import { MandateList } from "./mandate-list";
 import { usePasskeySupport } from "./passkeys";
 import { ScanCard } from "./scan-card";
 import { Screen, SignedInAs } from "./screen";
@@ -27,6 +28,7 @@ export function WalletHome({ user, openSignup }: { user: Person | null; openSign
     <Screen corner={user && <SignedInAs user={user} />} tab={user ? "/wallet" : undefined}>
       {user && <InboxList />}
       <ScanCard signedIn={!!user} />
+      {user && <MandateList />}
       {!user && (
         <section className="card flex flex-col gap-3 p-5">
           <h2 className="font-semibold">Your passkey</h2>

@@ -1,6 +1,7 @@
 import { showFields, type Display } from "@/lib/protocol/display";
 import { hashJson } from "@/lib/protocol/hash";
 import type { Attributes, Intent } from "@/lib/protocol/intent";
+import { mandateFields, mandateSentence } from "@/lib/protocol/mandate-words";
 import { memo, type ReactNode } from "react";
 import { useLocale } from "../ui/browser";
 import { Facts } from "../ui/facts";
@@ -25,7 +26,9 @@ interface Props {
  * Memoised, so that a megabyte of params is not laid out again with each tick of the countdown.
  */
 export const IntentCard = memo(function IntentCard({ intent, display, shared, past }: Props): ReactNode {
-  const fields = showFields(display, intent.params, useLocale());
+  const locale = useLocale();
+  const { bounds } = intent;
+  const fields = bounds ? mandateFields(bounds, display, locale) : showFields(display, intent.params, locale);
   const risky = display.risk === "high" && !past;
   const { requestedBy } = intent.approvers;
   return (
@@ -37,6 +40,11 @@ export const IntentCard = memo(function IntentCard({ intent, display, shared, pa
       <ScreenTitle className="mt-4 mb-3" quiet={past}>
         <Headline display={display} params={intent.params} />
       </ScreenTitle>
+      {bounds && (
+        <p className="mb-2 rounded-xl bg-brand-soft px-3.5 py-2.5 font-medium text-brand">
+          {mandateSentence(bounds, display, locale)}
+        </p>
+      )}
       <Notice tone="warn">{risky && "High risk. Check every field."}</Notice>
       {intent.rawBody && (
         <div className="my-2">
@@ -53,14 +61,16 @@ export const IntentCard = memo(function IntentCard({ intent, display, shared, pa
         </div>
       )}
       {intent.releases && <Sharing names={intent.releases} shared={shared} demo={display.demo} />}
-      <p
-        className={`flex items-baseline justify-between gap-4 py-2.5 text-sm ${risky ? "" : "border-t border-line"}`}
-      >
-        <span className="text-muted">Action</span>
-        <code className="min-w-0 text-xs">
-          {intent.method} <ForeignText text={intent.endpoint} />
-        </code>
-      </p>
+      {!bounds && (
+        <p
+          className={`flex items-baseline justify-between gap-4 py-2.5 text-sm ${risky ? "" : "border-t border-line"}`}
+        >
+          <span className="text-muted">Action</span>
+          <code className="min-w-0 text-xs">
+            {intent.method} <ForeignText text={intent.endpoint} />
+          </code>
+        </p>
+      )}
       <details className="border-t border-line">
         <summary className="rounded py-2.5 text-sm text-muted">Details</summary>
         <div className="pb-3">

@@ -51,7 +51,12 @@ export function RequestFlow({ link, inboxId, openSignup }: Props): ReactNode {
   async function decide(opened: OpenedHandshake, decision: Decision, added: Additions): Promise<void> {
     try {
       const status = await signDecision(opened, decision, added);
-      if (isEnding(status)) setStage({ name: "ended", ending: status, signed: opened });
+      if (isEnding(status))
+        setStage({
+          name: "ended",
+          ending: status === "accepted" && opened.intent.bounds ? "granted" : status,
+          signed: opened,
+        });
       const back = hostedPagePath();
       if (back) location.replace(back);
     } catch (error) {

@@ -1,11 +1,13 @@
 import { canCarrySecret, isNeverForwarded } from "../gateway/headers";
+import { conditionFault } from "../policy/conditions";
 import { placeholdersOf } from "../protocol/display";
 import { quote } from "../protocol/errors";
 import type { Mistake } from "../protocol/fields";
+import { pathPatternFault } from "../protocol/path-patterns";
 import { governingName } from "../protocol/scopes";
 import { fieldsOf } from "./catalogue";
 import { ParamsChecker } from "./params";
-import { methodOf, pathPatternFault } from "./routes";
+import { methodOf } from "./routes";
 import type { BackendAuth, Config } from "./schema";
 
 /** The mistakes that no single key shows by itself. */
@@ -77,5 +79,13 @@ function* ruleMistakes(config: Config): Generator<Mistake> {
     if (names.has(rule.name))
       yield { path: ["rules", index, "name"], fault: `repeats the name ${quote(rule.name)}` };
     names.add(rule.name);
+    const at = (key: string, fault: string): Mistake => ({
+      path: ["rules", index, key],
+      fault: `(rule ${rule.name}) ${fault}`,
+    });
+    const fault = rule.when === undefined ? undefined : conditionFault(rule.when);
+    if (fault) yield at("when", fault);
+    if (rule.limit && rule.effect === "deny")
+      yield at("limit", "cannot go with deny, which lets nothing through to count");
   }
 }

@@ -3,6 +3,7 @@ import { check, writePath, type Mistake } from "../protocol/fields";
 import { isJsonObject, ownField, type Json } from "../protocol/json";
 import { crossCheck } from "./cross-checks";
 import { readDocument, type Problem } from "./document";
+import { resolvePointer } from "./json-schema";
 import { configSchema, type Config } from "./schema";
 
 export interface ReadConfig {
@@ -43,7 +44,12 @@ function checkDocument(value: Json): Config | Mistake[] {
   if (ownField(value.scopes, "__proto__") !== undefined)
     return [{ path: ["scopes", "__proto__"], fault: "is a reserved name" }];
   const result = check(configSchema, value);
-  if ("mistakes" in result) return result.mistakes;
+  if ("mistakes" in result) return result.mistakes.map((mistake) => withRuleName(mistake, value));
   const mistakes = crossCheck(result.value);
   return mistakes.length > 0 ? mistakes : result.value;
+}
+
+function withRuleName({ path, fault }: Mistake, document: Json): Mistake {
+  const name = path[0] === "rules" ? resolvePointer(document, `#/rules/${String(path[1])}/name`) : undefined;
+  return { path, fault: typeof name === "string" ? `(rule ${name.slice(0, 64)}) ${fault}` : fault };
 }

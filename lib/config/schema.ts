@@ -76,8 +76,17 @@ const rule = z.strictObject({
   name: plainName,
   scope: scopePattern,
   merchant: scopePattern.optional(),
+  limit: z
+    .strictObject({
+      max: z.int().min(1),
+      perMs: z
+        .int()
+        .min(1000)
+        .max(31 * MAX_TTL_MS),
+    })
+    .optional(),
   effect: z.enum(["allow", "deny", "require_approval"]),
-  when: z.string().min(1).optional(),
+  when: z.string().min(1).max(4000).optional(),
   mode: z.enum(["enforce", "shadow"]).optional(),
 });
 

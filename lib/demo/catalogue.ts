@@ -2,10 +2,21 @@ import type { Config } from "../config/schema";
 import { hash } from "../protocol/hash";
 import type { Attributes } from "../protocol/intent";
 
-/** The demo merchant sees only the demo's scopes, and no other merchant sees those. */
-export const DEMO_MERCHANT_ID = "vfa-demo";
+export const DEMO_SHOP = "vfa-demo";
+export const DEMO_AGENT = "vfa-demo-agent";
+
+/** The demo's merchants see only the demo's scopes, and no other merchant sees those. */
+export function isDemoMerchant(id: string): boolean {
+  return id === DEMO_SHOP || id === DEMO_AGENT;
+}
+
 /** Not `gateway`, so that a backend which checks visas by itself cannot mistake one of the demo's. */
 export const DEMO_AUDIENCE = "vfa-demo";
+
+const PRICE = {
+  amount: { type: "string", format: "money", title: "Amount" },
+  currency: { type: "string", format: "currency", title: "Currency" },
+};
 
 export const DEMO_DEPLOY_PATH = "/_vfa/demo/deploy";
 
@@ -21,7 +32,20 @@ export function demoConfig(backends?: { prod: string; sandbox: string }): Config
         ...backends,
       },
     ],
+    rules: [
+      { name: "looking-is-fine", scope: "demo:orders.read", effect: "allow" },
+      { name: "no-bulk-export", scope: "demo:customers.export", effect: "deny" },
+    ],
     scopes: {
+      "demo:orders.read": { title: "Look up an order", approvers: "anyone", unattended: true },
+      "demo:customers.export": { title: "Export all customers", approvers: "anyone" },
+      "demo:customers.mail": { title: "Write to a customer", approvers: "anyone" },
+      "demo:refund": {
+        title: "Refund {amount} {currency}",
+        approvers: "anyone",
+        unattended: true,
+        params: { type: "object", required: ["amount", "currency"], properties: PRICE },
+      },
       "demo:payment": {
         title: "Pay {amount} {currency}",
         approvers: "anyone",
@@ -29,8 +53,7 @@ export function demoConfig(backends?: { prod: string; sandbox: string }): Config
           type: "object",
           required: ["amount", "currency", "item", "order"],
           properties: {
-            amount: { type: "string", format: "money", title: "Amount" },
-            currency: { type: "string", format: "currency", title: "Currency" },
+            ...PRICE,
             item: { type: "string", title: "Item" },
             order: { type: "string", title: "Order" },
           },

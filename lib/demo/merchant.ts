@@ -7,33 +7,41 @@ import { change } from "../ledger/change";
 import { errorOf } from "../protocol/api-error";
 import { hash } from "../protocol/hash";
 import type { Runtime } from "../runtime/runtime";
-import { DEMO_MERCHANT_ID } from "./catalogue";
+import { DEMO_AGENT, DEMO_SHOP } from "./catalogue";
 
-const NAME = "Northlight Roasters (demo)";
+const MERCHANTS = [
+  { id: DEMO_SHOP, name: "Northlight Roasters (demo)", agent: false },
+  { id: DEMO_AGENT, name: "Support assistant (scripted demo)", agent: true },
+];
 const SCOPES = ["demo:*"];
 
-function demoApiKey(rt: Runtime): string {
-  return `vfa_${encode(rt.vault.derive("demo API key"))}`;
+function demoApiKey(rt: Runtime, merchantId: string): string {
+  return `vfa_${encode(rt.vault.derive(`API key of ${merchantId}`))}`;
 }
 
-export async function ensureDemoMerchant(rt: Runtime): Promise<void> {
+export async function ensureDemoMerchants(rt: Runtime): Promise<void> {
   const createdAt = new Date(rt.now());
   await change(rt, async (tx) => {
-    const { count } = await tx.db.merchant.createMany({
-      data: { id: DEMO_MERCHANT_ID, name: NAME, scopes: SCOPES, origins: [], createdAt },
-      skipDuplicates: true,
-    });
-    if (count === 0) return;
-    await tx.db.apiKey.create({
-      data: { hash: hash(demoApiKey(rt)), merchantId: DEMO_MERCHANT_ID, createdAt },
-    });
-    tx.record("merchant.created", { merchantId: DEMO_MERCHANT_ID, scopes: SCOPES, nameHash: hash(NAME) });
+    for (const { id, name, agent } of MERCHANTS) {
+      const { count } = await tx.db.merchant.createMany({
+        data: { id, name, agent, scopes: SCOPES, origins: [], createdAt },
+        skipDuplicates: true,
+      });
+      if (count === 0) continue;
+      await tx.db.apiKey.create({ data: { hash: hash(demoApiKey(rt, id)), merchantId: id, createdAt } });
+      tx.record("merchant.created", { merchantId: id, scopes: SCOPES, agent, nameHash: hash(name) });
+    }
   });
 }
 
 /** The shop's only way to the issuer: the public API, over HTTP, with its own key. */
-export async function callIssuer<T>(rt: Runtime, path: string, body?: object): Promise<T> {
-  const response = await callSelf(rt, rt.settings.port, `/api/v1${path}`, demoApiKey(rt), body);
+export async function callIssuer<T>(
+  rt: Runtime,
+  path: string,
+  body?: object,
+  merchantId = DEMO_SHOP,
+): Promise<T> {
+  const response = await callSelf(rt, rt.settings.port, `/api/v1${path}`, demoApiKey(rt, merchantId), body);
   if (!response.ok) throw await errorOf(response);
   return (await response.json()) as T;
 }

@@ -2,7 +2,7 @@ import type { HandshakeStatus } from "../protocol/intent";
 import type { JsonObject } from "../protocol/json";
 import type { VisaClaims } from "../protocol/visa";
 
-export const ORDER_KINDS = ["payment", "age", "deploy", "revoke"] as const;
+export const ORDER_KINDS = ["payment", "age", "deploy", "revoke", "agent"] as const;
 export type OrderKind = (typeof ORDER_KINDS)[number];
 
 export interface OrderAction {
@@ -16,7 +16,9 @@ export interface OrderAction {
 export interface Attempt {
   title: string;
   call: string;
-  verdict: "allowed" | "refused" | "prod" | "sandbox";
+  verdict: "allowed" | "refused" | "prod" | "sandbox" | "asks";
+  /** Where a person can answer it. */
+  pageUrl?: string;
   answer: string;
 }
 

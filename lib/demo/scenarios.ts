@@ -2,14 +2,17 @@ import { randomInt } from "node:crypto";
 import { ApiError } from "../protocol/api-error";
 import type { VisaClaims } from "../protocol/visa";
 import type { Runtime } from "../runtime/runtime";
-import { DEMO_AUDIENCE } from "./catalogue";
+import { REFUND_MANDATE, runAgent } from "./agent";
+import { DEMO_AGENT, DEMO_AUDIENCE } from "./catalogue";
 import { deployAction, deployFourWays, revokeThenDeploy } from "./deploy";
 import { callIssuer } from "./merchant";
 import type { Attempt, Findings, OrderAction, OrderKind } from "./order";
 
 interface Scenario {
-  action(): OrderAction;
-  /** What the shop's backend does with the visa. */
+  /** Who asks, and where, if not the shop for a handshake. */
+  asks?: { merchantId: string; path: string };
+  action(): object;
+  /** What the shop's backend does with the visa, or the agent with its mandate. */
   redeem(rt: Runtime, action: OrderAction, visa: string): Promise<Findings>;
 }
 
@@ -33,6 +36,11 @@ export const SCENARIOS: Record<OrderKind, Scenario> = {
   },
   deploy: { action: deployAction, redeem: deployFourWays },
   revoke: { action: deployAction, redeem: revokeThenDeploy },
+  agent: {
+    asks: { merchantId: DEMO_AGENT, path: "/mandates" },
+    action: () => REFUND_MANDATE,
+    redeem: (rt, _, mandate) => runAgent(rt, mandate),
+  },
   age: {
     action: () => ({
       scope: ["demo:age_over_18", "demo:loyalty_id"],

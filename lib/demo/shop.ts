@@ -19,13 +19,15 @@ export const shopper: Admit<null> = (rt, request) => {
 
 export async function placeOrder(rt: Runtime, kind: OrderKind): Promise<Order> {
   const id = randomId("order");
+  const { path = "/handshakes", merchantId } = SCENARIOS[kind].asks ?? {};
   const action = SCENARIOS[kind].action();
   const returnUrl = `${rt.settings.publicUrl}/merchant/orders/${id}`;
-  const handshake = await callIssuer<HandshakeView>(rt, "/handshakes", {
-    ...action,
-    requestId: id,
-    returnUrl,
-  }).catch((error: unknown) => {
+  const handshake = await callIssuer<HandshakeView>(
+    rt,
+    path,
+    { ...action, requestId: id, returnUrl },
+    merchantId,
+  ).catch((error: unknown) => {
     throw error instanceof ApiError && error.reason ? new Refusal(error.reason, error.message) : error;
   });
   const order = await rt.db.demoOrder.create({
@@ -62,23 +64,24 @@ async function follow(rt: Runtime, order: DemoOrder): Promise<void> {
 
 /** Acts on the handshake's outcome, if it has one within `waitMs`. */
 async function settle(rt: Runtime, order: DemoOrder, waitMs: number): Promise<boolean> {
-  const { status, visa } = await callIssuer<HandshakeView>(
+  const scenario = SCENARIOS[order.kind as OrderKind];
+  const path = `/handshakes/${order.handshakeId}?waitMs=${waitMs}`;
+  const { status, visa, mandate } = await callIssuer<HandshakeView>(
     rt,
-    `/handshakes/${order.handshakeId}?waitMs=${waitMs}`,
+    path,
+    undefined,
+    scenario.asks?.merchantId,
   );
+  const grant = visa ?? mandate;
   if (status === "pending") return false;
   const claimed = await rt.db.demoOrder.updateMany({
     where: { id: order.id, status: "pending" },
-    data: { status: visa ? "verifying" : status },
+    data: { status: grant ? "verifying" : status },
   });
-  if (visa && claimed.count > 0) {
+  if (grant && claimed.count > 0) {
     let findings: Findings = { succeeded: false, attempts: [] };
     try {
-      findings = await SCENARIOS[order.kind as OrderKind].redeem(
-        rt,
-        JSON.parse(order.action) as OrderAction,
-        visa,
-      );
+      findings = await scenario.redeem(rt, JSON.parse(order.action) as OrderAction, grant);
     } finally {
       await rt.db.demoOrder.update({
         where: { id: order.id },

@@ -1,6 +1,6 @@
 import type { Catalogue } from "../config/catalogue";
 import type { RouteMatch } from "../config/routes";
-import { DEMO_MERCHANT_ID } from "../demo/catalogue";
+import { isDemoMerchant } from "../demo/catalogue";
 import { pathSegments } from "../protocol/endpoint";
 import { Refusal } from "../protocol/errors";
 import { canonical, hash } from "../protocol/hash";
@@ -59,7 +59,7 @@ export async function admit(
   const action: Action = {
     audience: route.audience ?? DEFAULT_AUDIENCE,
     admitMerchant(merchantId) {
-      if ((merchantId === DEMO_MERCHANT_ID) !== isDemo || route.merchants?.includes(merchantId) === false) {
+      if (isDemoMerchant(merchantId) !== isDemo || route.merchants?.includes(merchantId) === false) {
         throw new Refusal(
           "merchant_mismatch",
           "This route is not open to the visa's merchant. The operator can list it under merchants.",
@@ -69,6 +69,7 @@ export async function admit(
     scopes: [route.scope],
     method,
     endpoint,
+    dpop: { token, proof: exchange.dpopProof, host: exchange.request.headers.host ?? "" },
     async body(claims) {
       const given = await exchange.body();
       if (claims.contentType !== undefined) {

@@ -32,6 +32,12 @@ export class Exchange {
     return offered ? (offered[1] ?? "") : undefined;
   }
 
+  /** RFC 9449 §7.2: a bound token that comes as a bearer token has no proof, whatever else is sent. */
+  get dpopProof(): string | undefined {
+    const { authorization = "", dpop } = this.request.headers;
+    return /^DPoP /i.test(authorization) && typeof dpop === "string" ? dpop : undefined;
+  }
+
   get callerLeft(): boolean {
     return this.response.destroyed;
   }

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { z } from "zod";
 import { readDocument } from "../config/document";
-import { pathPatternFault } from "../config/routes";
 import { METHODS } from "../protocol/endpoint";
 import { check, writePath } from "../protocol/fields";
+import { pathPatternFault } from "../protocol/path-patterns";
 import { errorCode, PlainError } from "../settings/plain-error";
 
 const publicKey = z

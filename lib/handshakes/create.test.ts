@@ -156,8 +156,13 @@ describe("refusals", () => {
       "400 invalid_request unreachable_quorum",
       "approver",
     ],
-    ["a mandate", { ...PAYMENT, mandate: "md_1" }, "403 policy_denied unsupported_feature", "mandate"],
-    ["a key binding", { ...PAYMENT, jkt: "abc" }, "403 policy_denied unsupported_feature", "jkt"],
+    ["an unknown mandate", { ...PAYMENT, mandate: "md_1" }, "404 not_found mandate_not_found", "mandate"],
+    [
+      "a key binding that is no thumbprint",
+      { ...PAYMENT, jkt: "abc" },
+      "400 invalid_request invalid_field",
+      "jkt",
+    ],
   ])("%s is refused with its cause, and changes nothing", async (_, request, expected, cause) => {
     const before = await server.rt.db.ledgerEntry.count();
     const answer = await shop.create(request);
@@ -253,14 +258,6 @@ describe("under a new configuration", () => {
     });
     expect(ok(await ada.open(handshake)).display.headlines).toEqual(["Pay {amount} {currency}"]);
     expect(ok(await ada.open(await shop.ask())).display.headlines).toEqual(["Donate {amount}"]);
-  });
-
-  test("a scope that a rule covers is refused, since the rule cannot be evaluated", async () => {
-    await server.configure({ scopes: SCOPES, rules: [{ name: "no-rm", scope: "open:rm*", effect: "deny" }] });
-    expect(refusal(await shop.create({ scope: "open:rmdir", endpoint: "/x" }))).toBe(
-      "403 policy_denied unsupported_feature",
-    );
-    expect((await shop.create({ scope: "open:ls", endpoint: "/x" })).status).toBe(201);
   });
 
   test("a path parameter must equal the field of its name", async () => {

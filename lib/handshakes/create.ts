@@ -1,18 +1,23 @@
 import type { Merchant } from "../database/generated/client";
 import { admitPrompt } from "../inbox/fatigue";
 import { pushToApprovers } from "../inbox/push";
-import { change } from "../ledger/change";
+import { change, type Change } from "../ledger/change";
 import { countUse } from "../limits/rate-limits";
+import { heldMandate } from "../mandates/store";
+import { planUse } from "../mandates/use";
+import { applyRules, recordRuling } from "../policy/apply";
 import { checkBody } from "../protocol/action";
 import { Refusal } from "../protocol/errors";
 import { canonical, hash, hashJson } from "../protocol/hash";
+import type { Intent } from "../protocol/intent";
 import { randomToken } from "../protocol/random";
 import type { Runtime } from "../runtime/runtime";
 import { refuseIfStopped } from "../visas/kill-switch";
+import { mintVisa, type Authority } from "../visas/mint";
 import { draftHandshake, type Draft } from "./draft";
 import { newLinkCode } from "./frames";
 import type { HandshakeRequest } from "./request";
-import { findHandshake, type Handshake } from "./store";
+import { findHandshake, saveState, type Handshake } from "./store";
 import { announceToInboxes } from "./watch";
 
 interface Idempotency {
@@ -44,8 +49,7 @@ export async function createHandshake(
   await refuseIfStopped(rt, [merchant.id]);
   await countUse(rt, "handshakes", merchant.id);
   const draft = await draftHandshake(rt, merchant, request);
-  await admitPrompt(rt, draft.intent);
-  if (await insert(rt, draft, key)) {
+  if (await store(rt, draft, key, request.mandate)) {
     const handshake = await findHandshake(rt, { id: draft.intent.id });
     pushToApprovers(rt, handshake);
     return { handshake, repeat: false };
@@ -75,49 +79,112 @@ async function findRepeated(
   return earlier ? findHandshake(rt, { id: earlier.id }) : undefined;
 }
 
-/** False if the requestId or the nonce is taken. */
-function insert(
+/**
+ * Stores it as accepted if a mandate or a rule may stand in for a person, and otherwise as pending.
+ * False if the requestId or the nonce is taken.
+ */
+async function store(
   rt: Runtime,
-  { intent, display, returnUrl, configVersion, rotating, matchNumber }: Draft,
+  draft: Draft,
   key: Idempotency,
+  mandateId: string | undefined,
 ): Promise<boolean> {
+  const { intent, scopes } = draft;
+  const mandate = mandateId === undefined ? undefined : await heldMandate(rt, intent.merchantId, mandateId);
+  const ruling = intent.bounds ? undefined : await applyRules(rt, draft);
+  const insert = async (tx: Change, outcome: "mandate" | "allow" | "ask"): Promise<boolean> => {
+    const inserted = await insertPending(rt, tx, draft, key);
+    if (inserted && ruling?.trace.length) recordRuling(tx, draft, ruling, outcome);
+    return inserted;
+  };
+
+  const mayStandIn =
+    !intent.releases &&
+    ruling?.outcome !== "require_approval" &&
+    scopes.every(({ unattended }) => unattended);
+  if (mayStandIn && mandate) {
+    const inserted = await change(rt, async (tx) => {
+      const use = await planUse(rt, tx, mandate, intent);
+      if (!use) return undefined;
+      if (!(await insert(tx, "mandate"))) return false;
+      await use.charge();
+      return accept(rt, tx, intent, use.authority, use.notAfterMs);
+    });
+    if (inserted !== undefined) return inserted;
+  }
+  // A merchant that names an approver wants that person's word.
+  if (mayStandIn && ruling?.outcome === "allow" && !intent.approvers.only) {
+    const authority: Authority = {
+      sub: `merchant:${intent.merchantId}`,
+      approval: "policy",
+      rule: ruling.rule,
+    };
+    return change(rt, async (tx) => (await insert(tx, "allow")) && accept(rt, tx, intent, authority));
+  }
+  await admitPrompt(rt, intent);
+  return change(rt, (tx) => {
+    announceToInboxes(tx, recipientsOf(intent));
+    return insert(tx, "ask");
+  });
+}
+
+async function accept(
+  rt: Runtime,
+  tx: Change,
+  intent: Intent,
+  authority: Authority,
+  notAfterMs?: number,
+): Promise<true> {
+  const [intentHash, atMs] = [hashJson(intent), rt.now()];
+  const sealedVisa = await mintVisa(rt, tx, { intent, intentHash, atMs, notAfterMs }, authority);
+  await saveState(
+    tx,
+    { ...intent, intentHash, approverId: null, groups: [] },
+    { status: "accepted", atMs, sealedVisa },
+  );
+  return true;
+}
+
+function recipientsOf({ approvers }: Intent): { approverId: string | null; groups: string[] } {
+  return { approverId: approvers.only?.id ?? null, groups: approvers.groups };
+}
+
+async function insertPending(rt: Runtime, tx: Change, draft: Draft, key: Idempotency): Promise<boolean> {
+  const { intent, display, returnUrl, catalogue, rotating, matchNumber } = draft;
   const { id, merchantId, scope, nonce, expMs } = intent;
-  const recipients = { approverId: intent.approvers.only?.id ?? null, groups: intent.approvers.groups };
   const text = canonical(intent);
   const intentHash = hash(text);
-  return change(rt, async (tx) => {
-    const { count } = await tx.db.handshake.createMany({
-      data: {
-        id,
-        merchantId,
-        requestId: key.requestId ?? id,
-        requestHash: key.requestHash,
-        nonce,
-        status: "pending",
-        intent: text,
-        intentHash,
-        display: canonical(display),
-        linkCode: newLinkCode(rotating),
-        rotating,
-        matchNumber,
-        ...recipients,
-        pageToken: randomToken(),
-        returnUrl,
-        createdAt: new Date(rt.now()),
-        expiresAt: new Date(expMs),
-      },
-      skipDuplicates: true,
-    });
-    if (count > 0)
-      tx.record("handshake.created", {
-        handshakeId: id,
-        merchantId,
-        scope,
-        intentHash,
-        expMs,
-        configVersion,
-      });
-    announceToInboxes(tx, recipients);
-    return count > 0;
+  const { count } = await tx.db.handshake.createMany({
+    data: {
+      id,
+      merchantId,
+      scope,
+      requestId: key.requestId ?? id,
+      requestHash: key.requestHash,
+      nonce,
+      status: "pending",
+      intent: text,
+      intentHash,
+      display: canonical(display),
+      linkCode: newLinkCode(rotating),
+      rotating,
+      matchNumber,
+      ...recipientsOf(intent),
+      pageToken: randomToken(),
+      returnUrl,
+      createdAt: new Date(rt.now()),
+      expiresAt: new Date(expMs),
+    },
+    skipDuplicates: true,
   });
+  if (count > 0)
+    tx.record("handshake.created", {
+      handshakeId: id,
+      merchantId,
+      scope,
+      intentHash,
+      expMs,
+      configVersion: catalogue.version,
+    });
+  return count > 0;
 }

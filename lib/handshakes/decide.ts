@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { change, type Change } from "../ledger/change";
+import { grantMandate } from "../mandates/grant";
 import { admitSigner, verifyAssertion } from "../passkeys/assertions";
 import { consumeChallenge, storeChallenge } from "../passkeys/challenges";
 import { assertion } from "../passkeys/credentials";
@@ -67,8 +68,11 @@ export async function decide(rt: Runtime, signed: Signed): Promise<{ status: Han
       approvers: next.quorum > 1 ? next.acceptedBy : undefined,
       attributes: statement.attributes,
     };
+    const { bounds } = handshake.intent;
+    const accepted = next.status === "accepted";
+    if (accepted && bounds) await grantMandate(tx, handshake, bounds, next.acceptedBy, atMs);
     const sealedVisa =
-      next.status === "accepted" ? await mintVisa(rt, tx, { ...handshake, atMs }, authority) : undefined;
+      accepted && !bounds ? await mintVisa(rt, tx, { ...handshake, atMs }, authority) : undefined;
     await saveState(tx, handshake, { status: next.status, atMs, sealedVisa });
     return { status: next.status };
   });

@@ -2,7 +2,8 @@ import { randomInt } from "node:crypto";
 import type { Catalogue, Scope } from "../config/catalogue";
 import { labelsFor } from "../config/labels";
 import type { Merchant } from "../database/generated/client";
-import { DEMO_MERCHANT_ID } from "../demo/catalogue";
+import { isDemoMerchant } from "../demo/catalogue";
+import { boundedFields, checkGrantable, mandateDisplay } from "../mandates/bounds";
 import type { Display } from "../protocol/display";
 import { pathSegments } from "../protocol/endpoint";
 import { Refusal } from "../protocol/errors";
@@ -12,7 +13,7 @@ import type { Json } from "../protocol/json";
 import { DEFAULT_TTL_MS } from "../protocol/limits";
 import { parseUrl } from "../protocol/links";
 import { randomId, randomToken } from "../protocol/random";
-import { matchesAny, matchesPattern } from "../protocol/scopes";
+import { matchesAny } from "../protocol/scopes";
 import type { Runtime } from "../runtime/runtime";
 import { approversFor } from "./approvers";
 import type { HandshakeRequest } from "./request";
@@ -21,7 +22,8 @@ export interface Draft {
   intent: Intent;
   display: Display;
   returnUrl: string | undefined;
-  configVersion: number;
+  catalogue: Catalogue;
+  scopes: Scope[];
   rotating: boolean;
   /** Set when opening it from the inbox takes this number. */
   matchNumber: string | undefined;
@@ -33,18 +35,21 @@ export async function draftHandshake(
   merchant: Merchant,
   request: HandshakeRequest,
 ): Promise<Draft> {
-  const catalogue = merchant.id === DEMO_MERCHANT_ID ? rt.demoCatalogue : await rt.config.refresh();
+  const catalogue = isDemoMerchant(merchant.id) ? rt.demoCatalogue : await rt.config.refresh();
   const scopes = request.scope.map((name) => allowedScope(catalogue, merchant, name));
-  refuseUnsupported(catalogue, merchant, request);
-  for (const scope of scopes) catalogue.checkParams(scope, request.params);
+  const { bounds } = request;
+  if (bounds) checkGrantable(scopes, bounds);
+  else for (const scope of scopes) catalogue.checkParams(scope, request.params);
   checkRawBody(scopes, request.rawBody);
   checkEndpoint(catalogue, request);
   const ttlMs = approvalWindow(scopes, request.ttlMs);
   const returnUrl = allowedReturnUrl(rt, merchant, request.returnUrl);
   const approvers = await approversFor(rt, scopes, request);
 
-  const display = displayFor(merchant, scopes, request.params);
-  const releases = [...new Set(scopes.flatMap((scope) => scope.releases ?? []))];
+  const display = bounds
+    ? mandateDisplay(displayFor(merchant, scopes, boundedFields(bounds)))
+    : displayFor(merchant, scopes, request.params);
+  const releases = [...new Set(scopes.flatMap((scope) => (bounds ? [] : (scope.releases ?? []))))];
   const intent: Intent = {
     v: 1,
     id: randomId("hs"),
@@ -60,6 +65,8 @@ export async function draftHandshake(
     expMs: rt.now() + ttlMs,
     displayHash: hashJson(display),
     approvers,
+    jkt: request.jkt,
+    bounds,
     releases: releases.length > 0 ? releases : undefined,
   };
   const anyone = isOpenToAnyone(approvers);
@@ -69,7 +76,8 @@ export async function draftHandshake(
     intent,
     display,
     returnUrl,
-    configVersion: catalogue.version,
+    catalogue,
+    scopes,
     rotating: anyone && scopes.some(({ link }) => link !== "static"),
     matchNumber: matching ? String(randomInt(10, 100)) : undefined,
   };
@@ -89,24 +97,6 @@ function allowedScope(catalogue: Catalogue, merchant: Merchant, name: string): S
       `The scope ${name} is not in the configuration. The operator can declare it.`,
     );
   return scope;
-}
-
-/** To pass over a rule or a binding would approve more than was meant, so such requests are refused. */
-function refuseUnsupported(catalogue: Catalogue, merchant: Merchant, request: HandshakeRequest): void {
-  const field = (["mandate", "jkt"] as const).find((name) => request[name] !== undefined);
-  if (field)
-    throw new Refusal("unsupported_feature", `This version does not support \`${field}\`. Leave it out.`);
-  const rule = catalogue.config.rules?.find(
-    (rule) =>
-      matchesPattern(rule.merchant ?? "*", merchant.id) &&
-      request.scope.some((name) => matchesPattern(rule.scope, name)),
-  );
-  if (rule) {
-    throw new Refusal(
-      "unsupported_feature",
-      `The rule ${rule.name} covers this scope, and this version cannot evaluate rules.`,
-    );
-  }
 }
 
 function checkRawBody(scopes: Scope[], rawBody: RawBody | undefined): void {
@@ -142,7 +132,7 @@ function approvalWindow(scopes: Scope[], ttlMs: number | undefined): number {
 
 function allowedReturnUrl(rt: Runtime, merchant: Merchant, text: string | undefined): string | undefined {
   if (text === undefined) return undefined;
-  const origins = merchant.id === DEMO_MERCHANT_ID ? [rt.settings.publicUrl] : merchant.origins;
+  const origins = isDemoMerchant(merchant.id) ? [rt.settings.publicUrl] : merchant.origins;
   const url = parseUrl(text);
   // A blob: URL has its maker's origin, so the scheme is checked as well.
   if (
@@ -169,7 +159,7 @@ export function displayFor(
     v: 1,
     merchantName: merchant.name,
     agent: merchant.agent || undefined,
-    demo: merchant.id === DEMO_MERCHANT_ID || undefined,
+    demo: isDemoMerchant(merchant.id) || undefined,
     headlines: [...new Set(scopes.map(({ title }) => title))],
     labels: labelsFor(
       scopes.map((scope) => scope.params ?? {}),

@@ -1,7 +1,9 @@
 import { z } from "zod";
 import { actionFields, scopeList } from "../protocol/action";
 import { opaqueText, scopeName } from "../protocol/fields";
+import { HASH_PATTERN } from "../protocol/hash";
 import { MIN_TTL_MS } from "../protocol/limits";
+import type { Bounds } from "../protocol/mandate";
 
 export const handshakeRequest = z.strictObject({
   scope: z
@@ -19,7 +21,8 @@ export const handshakeRequest = z.strictObject({
   requestedBy: opaqueText.optional(),
   returnUrl: z.string().max(2048).optional(),
   mandate: opaqueText.optional(),
-  jkt: opaqueText.optional(),
+  jkt: z.string().regex(HASH_PATTERN, "must be a key's SHA-256 thumbprint (RFC 7638)").optional(),
 });
 
-export type HandshakeRequest = z.infer<typeof handshakeRequest>;
+/** With `bounds`, it asks for a mandate. */
+export type HandshakeRequest = z.infer<typeof handshakeRequest> & { bounds?: Bounds };

@@ -4,6 +4,7 @@ import type { HandshakeView, VisaStatus } from "../protocol/handshake";
 import { type Intent, type Statement } from "../protocol/intent";
 import { ownField, type Json } from "../protocol/json";
 import { pageUrl } from "../protocol/links";
+import { mandateIdOf } from "../protocol/mandate";
 import type { Outcome } from "../protocol/receipt";
 import type { PageState, Summary } from "../protocol/wallet";
 import { signedReceipt } from "../receipts/sign";
@@ -37,6 +38,7 @@ export async function merchantView(rt: Runtime, handshake: Handshake): Promise<H
       };
     }),
     reason: status === "rejected" ? "user_rejected" : undefined,
+    mandate: status === "accepted" && handshake.intent.bounds ? mandateIdOf(id) : undefined,
     visa: sealedVisa ? await rt.vault.open(sealedVisa, id) : undefined,
     visaStatus: visa ? visaStatusOf(visa, rt.now()) : undefined,
     outcome: visa?.spentAt ? ((visa.outcome as Outcome | undefined) ?? "unknown") : undefined,

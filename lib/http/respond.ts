@@ -32,6 +32,7 @@ export function refusalFor(rt: Runtime, error: unknown): Refusal {
 }
 
 export function refusalHeaders(refusal: Refusal): Record<string, string> {
+  if (refusal.reason === "invalid_dpop") return { "www-authenticate": 'DPoP error="invalid_dpop_proof"' };
   if (refusal.status === 401) return { "www-authenticate": "Bearer" };
   const isPassing = refusal.status === 429 || refusal.status === 503;
   return isPassing ? { "retry-after": String(refusal.retryAfterS ?? 1) } : {};

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Merchant, Prisma } from "../database/generated/client";
-import { DEMO_MERCHANT_ID } from "../demo/catalogue";
+import { isDemoMerchant } from "../demo/catalogue";
 import { change } from "../ledger/change";
 import { quote, Refusal } from "../protocol/errors";
 import { plainName, scopePattern, shownText } from "../protocol/fields";
@@ -37,7 +37,7 @@ export async function createMerchant(
       data: { id, name, scopes, origins, agent, createdAt },
       skipDuplicates: true,
     });
-    if (count === 0 || id === DEMO_MERCHANT_ID) {
+    if (count === 0 || isDemoMerchant(id)) {
       throw new Refusal("merchant_exists", `The merchant id ${quote(id)} is taken. Choose another.`);
     }
     // A key is 256 random bits, so a fast hash is as good as a slow one.
@@ -50,7 +50,7 @@ export async function createMerchant(
 export async function merchantWithKey(rt: Runtime, apiKey: string | undefined): Promise<Merchant> {
   const merchant =
     apiKey && (await rt.db.merchant.findFirst({ where: { apiKeys: { some: { hash: hash(apiKey) } } } }));
-  if (!merchant || (merchant.id === DEMO_MERCHANT_ID && !rt.settings.demo)) {
+  if (!merchant || (isDemoMerchant(merchant.id) && !rt.settings.demo)) {
     throw new Refusal(
       "invalid_api_key",
       "The API key is missing or unknown. Send it as `Authorization: Bearer <apiKey>`.",

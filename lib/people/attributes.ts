@@ -1,5 +1,5 @@
 import type { User } from "../database/generated/client";
-import { DEMO_MERCHANT_ID, demoAttributes } from "../demo/catalogue";
+import { demoAttributes, isDemoMerchant } from "../demo/catalogue";
 import { Refusal } from "../protocol/errors";
 import type { Attributes, Intent, Statement } from "../protocol/intent";
 
@@ -9,7 +9,7 @@ export function attributesOf(user: Pick<User, "attributes">): Attributes {
 
 /** What accepting would share: those of the asked attributes that are on record. */
 export function releasedBy(user: User, { releases, merchantId }: Intent): Attributes | undefined {
-  const recorded = merchantId === DEMO_MERCHANT_ID ? demoAttributes(user.id) : attributesOf(user);
+  const recorded = isDemoMerchant(merchantId) ? demoAttributes(user.id) : attributesOf(user);
   const shared = Object.entries(recorded).filter(([name]) => releases?.includes(name));
   return shared.length > 0 ? Object.fromEntries(shared) : undefined;
 }

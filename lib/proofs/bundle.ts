@@ -1,5 +1,5 @@
 import type { Decision } from "../database/generated/client";
-import type { Handshake } from "../handshakes/store";
+import { findHandshake, type Handshake } from "../handshakes/store";
 import { visaStatusOf } from "../handshakes/views";
 import { signToken } from "../keys/sign";
 import { hash, hashJson } from "../protocol/hash";
@@ -39,12 +39,31 @@ export async function proofOf(rt: Runtime, handshake: Handshake): Promise<Proof>
     }),
   );
   const receipt = await signedReceipt(rt, handshake);
+  const { standIn, mandate } = await standInFor(rt, handshake);
   const seal: Omit<SealClaims, "iss" | "iat"> = {
     intentHash,
     status,
     visaStatus: visa ? visaStatusOf(visa, rt.now()) : undefined,
     decisionHashes: decisions.map(hashJson),
+    standIn,
     receiptHash: receipt && hash(receipt),
   };
-  return { v: 1, intent, display, decisions, receipt, seal: await signToken(rt, SEAL_TYPE, seal) };
+  return { v: 1, intent, display, decisions, receipt, mandate, seal: await signToken(rt, SEAL_TYPE, seal) };
+}
+
+async function standInFor(
+  rt: Runtime,
+  { visa, endedAt }: Handshake,
+): Promise<{ standIn?: SealClaims["standIn"]; mandate?: Proof }> {
+  if (visa?.rule) return { standIn: { rule: visa.rule } };
+  if (!visa?.mandateId || !endedAt) return {};
+  const { id, handshakeId, parentId } = await rt.db.mandate.findUniqueOrThrow({
+    where: { id: visa.mandateId },
+  });
+  const grant = await findHandshake(rt, { id: handshakeId });
+  const delegator = parentId ? grant.merchantId : undefined;
+  return {
+    standIn: { mandate: id, grantHash: grant.intentHash, delegator, atMs: endedAt.getTime() },
+    mandate: await proofOf(rt, grant),
+  };
 }

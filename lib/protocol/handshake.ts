@@ -29,6 +29,8 @@ export interface HandshakeView {
   quorum: number;
   decisions: DecisionView[];
   reason?: "user_rejected";
+  /** For an accepted request for a mandate: its id. There is then no visa. */
+  mandate?: string;
   visa?: string;
   visaStatus?: VisaStatus;
   /** What became of a spent visa's request. It is `unknown`, without a receipt, until one is recorded. */

@@ -1,6 +1,7 @@
 import type { Display } from "./display";
 import { canonical, hash, hashJson } from "./hash";
 import type { Json } from "./json";
+import type { Bounds } from "./mandate";
 
 /** A body that is not JSON, bound by its digest. */
 export interface RawBody {
@@ -46,6 +47,10 @@ export interface Intent {
   approvers: Approvers;
   /** The attributes that the signer is asked to share. */
   releases?: string[];
+  /** The thumbprint of the key that the visa will be bound to (RFC 9449). */
+  jkt?: string;
+  /** Present when what is asked for is a mandate with these bounds, and no single action. */
+  bounds?: Bounds;
 }
 
 export type Attributes = Record<string, string | number | boolean>;

@@ -1,4 +1,5 @@
 import { showFields, showHeadlines, type ShownField } from "./display";
+import { mandateFields, mandateSentence } from "./mandate-words";
 import type { ReceiptClaims } from "./receipt";
 import type { VerifiedProof } from "./verify-proof";
 import { revealText } from "./visible-text";
@@ -26,7 +27,10 @@ export function plainText(text: string): string {
 }
 
 export function whatHappened({ status, visaStatus, receipt }: VerifiedProof): string {
-  if (receipt) return receiptWords(receipt);
+  if (receipt)
+    return (
+      receiptWords(receipt) + (receipt.reportedBy === "merchant" ? " That is the merchant's own report." : "")
+    );
   return visaStatus ? VISA_WORDS[visaStatus] : STATUS_WORDS[status];
 }
 
@@ -42,14 +46,23 @@ function receiptWords({ outcome, status }: ReceiptClaims): string {
 
 /** Who approved what and when, line by line. */
 export function proofInWords(proof: VerifiedProof): string[] {
-  const { intent, display, signatures, status } = proof;
+  const { intent, display, signatures, status, rule, mandate } = proof;
   const headlines = showHeadlines(display, intent.params, "en").map((parts) =>
     parts.map(({ kind, text }) => (kind === "text" ? `"${plainText(text)}"` : text)).join(""),
   );
   return [
     `${display.merchantName} (${intent.merchantId}) asked, through ${intent.iss}: ${headlines.join(" + ")}`,
-    ...fieldLines(showFields(display, intent.params, "en"), "  "),
-    `  Action: ${intent.method} ${intent.endpoint}`,
+    ...fieldLines(
+      intent.bounds ? mandateFields(intent.bounds, display, "en") : showFields(display, intent.params, "en"),
+      "  ",
+    ),
+    intent.bounds
+      ? `  ${plainText(mandateSentence(intent.bounds, display, "en"))}`
+      : `  Action: ${intent.method} ${intent.endpoint}`,
+    ...(rule ? [`Nobody signed it: the operator's rule ${rule} allowed it.`] : []),
+    ...(mandate
+      ? ["It was within this signed mandate:", ...proofInWords(mandate).map((line) => `  ${line}`)]
+      : []),
     ...signatures.map(({ signer, statement: { decision, reason, attributes }, atMs }) => {
       const detail = reason
         ? `: "${plainText(reason)}"`

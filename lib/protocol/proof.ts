@@ -37,6 +37,8 @@ export interface SealClaims {
   visaStatus?: VisaStatus;
   decisionHashes: string[];
   receiptHash?: string;
+  /** What stood in for a person, if anything did. */
+  standIn?: { rule: string } | { mandate: string; grantHash: string; delegator?: string; atMs: number };
 }
 
 export interface Proof {
@@ -45,5 +47,7 @@ export interface Proof {
   display: Display;
   decisions: (Evidence & { binding: string })[];
   receipt?: string;
+  /** Under a mandate: the proof of its grant. */
+  mandate?: Proof;
   seal: string;
 }

@@ -23,4 +23,6 @@ export interface ReceiptClaims extends Result {
   /** The visa's id, which the backend got as its Idempotency-Key. */
   jti: string;
   atMs: number;
+  /** Whose word it is: the gateway saw the answer, a merchant only says so. */
+  reportedBy: "gateway" | "merchant";
 }

@@ -3,9 +3,9 @@ export const SCOPE_PATTERN = /^[A-Za-z0-9_.:*-]{1,200}$/;
 
 /** `*` stands for any run of characters; everything else is literal, and the whole name must match. */
 export function matchesPattern(pattern: string, name: string): boolean {
+  if (!pattern.includes("*")) return name === pattern;
   const [head = "", ...pieces] = pattern.split("*");
-  const tail = pieces.pop();
-  if (tail === undefined) return name === head;
+  const tail = pieces.pop() ?? "";
   if (!name.startsWith(head)) return false;
   let at = head.length;
   for (const piece of pieces) {

@@ -2,6 +2,7 @@ import { isGenuine } from "./evidence";
 import { hash, hashJson } from "./hash";
 import type { Person, Statement } from "./intent";
 import { isJsonObject, type Json } from "./json";
+import { covers } from "./mandate";
 import { BINDING_TYPE, SEAL_TYPE, type BindingClaims, type Proof, type SealClaims } from "./proof";
 import { RECEIPT_TYPE, type ReceiptClaims } from "./receipt";
 import { readSigned, type KeySet } from "./signed";
@@ -16,6 +17,7 @@ export type ProofLink =
   | "binding"
   | "decisions"
   | "quorum"
+  | "mandate"
   | "receipt";
 
 export interface Signature {
@@ -29,6 +31,9 @@ export interface VerifiedProof
   valid: true;
   signatures: Signature[];
   receipt?: ReceiptClaims;
+  /** The rule that allowed it, or the mandate that it was within, where nobody signed this intent itself. */
+  rule?: string;
+  mandate?: VerifiedProof;
 }
 
 export type ProofVerdict = VerifiedProof | { valid: false; broken: ProofLink; message: string };
@@ -87,7 +92,9 @@ async function follow(proof: Proof, keys: KeySet): Promise<VerifiedProof> {
       "The decisions are not those that the issuer sealed: one was added, removed or altered.",
     );
   }
-  checkOutcome(seal, proof, signatures);
+  if (!seal.standIn) checkOutcome(seal, proof, signatures);
+  const rule = seal.standIn && "rule" in seal.standIn ? seal.standIn.rule : undefined;
+  const mandate = await checkMandate(proof, seal, keys);
   const receipt = await checkReceipt(proof, seal, keys);
   return {
     valid: true,
@@ -97,6 +104,8 @@ async function follow(proof: Proof, keys: KeySet): Promise<VerifiedProof> {
     visaStatus: seal.visaStatus,
     signatures,
     receipt,
+    rule,
+    mandate,
   };
 }
 
@@ -142,6 +151,28 @@ function checkOutcome({ status }: SealClaims, { intent }: Proof, signatures: Sig
   }
   if (status === "rejected" && !rejected)
     throw new BrokenLink("quorum", "It is marked as rejected, but nobody signed a rejection.");
+}
+
+/** One use can be held against the signed bounds. The count and the total are the issuer's word. */
+async function checkMandate(
+  { mandate, intent }: Proof,
+  { standIn }: SealClaims,
+  keys: KeySet,
+): Promise<VerifiedProof | undefined> {
+  const broken = (fault: string): BrokenLink => new BrokenLink("mandate", `The mandate ${fault}`);
+  if (!standIn || "rule" in standIn) {
+    if (mandate !== undefined) throw broken("in this proof is not sealed with it.");
+    return undefined;
+  }
+  const grant = await verifyProof(mandate as unknown as Json, keys);
+  if (!grant.valid) throw broken(`has no proof that holds. ${grant.message}`);
+  const { bounds, merchantId } = grant.intent;
+  if (!bounds || grant.status !== "accepted" || hashJson(grant.intent) !== standIn.grantHash)
+    throw broken("is not the one that was used.");
+  const holds = intent.merchantId === merchantId || (bounds.delegable && standIn.delegator === merchantId);
+  const inTime = standIn.atMs < (grant.signatures.at(-1)?.atMs ?? 0) + bounds.durationMs;
+  if (!holds || !inTime || !covers(bounds, intent)) throw broken("does not cover this action.");
+  return grant;
 }
 
 async function checkReceipt(

@@ -8,7 +8,7 @@ export type SigningAlgorithm = (typeof SIGNING_ALGORITHMS)[number];
 
 export interface VisaClaims {
   iss: string;
-  /** The user id of the signer whose ACCEPT completed the approval. */
+  /** The user id of the signer whose ACCEPT completed the approval or the mandate; for a rule, `merchant:<id>`. */
   sub: string;
   aud: string;
   merchantId: string;
@@ -25,7 +25,15 @@ export interface VisaClaims {
   /** Present when the body is not JSON, and `bodyHash` is of its bytes. */
   contentType?: string;
   intentHash: string;
-  approval: "passkey";
+  approval: "passkey" | "mandate" | "policy";
+  mandate?: string;
+  rule?: string;
+  cnf?: { jkt: string };
+  /** Under a delegated mandate: the two merchants, and the delegation's scopes and end. */
+  delegator?: string;
+  delegate?: string;
+  delegationScope?: string;
+  delegationExp?: number;
   /** The user ids of all signers, when a quorum was needed. */
   approvers?: string[];
   /** What `sub` chose to share, of what the scope releases. */

@@ -17,6 +17,7 @@ export async function signedReceipt(
     outcome: visa.outcome,
     status: visa.responseStatus ?? undefined,
     responseHash: visa.responseHash ?? undefined,
+    reportedBy: visa.dispatcher ? "gateway" : "merchant",
     atMs: visa.outcomeAt.getTime(),
   });
 }

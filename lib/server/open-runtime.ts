@@ -6,7 +6,7 @@ import { connect, withClient } from "../database/connect";
 import { migrate } from "../database/migrate";
 import { Signals } from "../database/signals";
 import { demoConfig } from "../demo/catalogue";
-import { ensureDemoMerchant } from "../demo/merchant";
+import { ensureDemoMerchants } from "../demo/merchant";
 import { HandshakeWatch } from "../handshakes/watch";
 import { KEYS_TOPIC, loadKeyRing, type KeyRing } from "../keys/key-ring";
 import { ensureFreshKey } from "../keys/rotation";
@@ -57,7 +57,7 @@ export async function openRuntime(
   // A refresh that fails here is made up for by the chores' polling.
   signals.on(KEYS_TOPIC, () => void rt.keys.refresh().catch(() => undefined));
   signals.on(CONFIG_TOPIC, () => void rt.config.refresh().catch(() => undefined));
-  if (issues && settings.demo) await ensureDemoMerchant(rt);
+  if (issues && settings.demo) await ensureDemoMerchants(rt);
   return rt;
 }
 

@@ -2,6 +2,7 @@ import { Refusal } from "../protocol/errors";
 import { CLOCK_DRIFT_S, VISA_LIFETIME_S } from "../protocol/limits";
 import type { VisaClaims } from "../protocol/visa";
 import type { Runtime } from "../runtime/runtime";
+import { checkDpop, type Presentation } from "./dpop";
 import type { SignedVisa } from "./signature";
 
 /** What the holder of a visa is about to do. */
@@ -14,6 +15,7 @@ export interface Action {
   endpoint: string;
   /** Called last, so that no body is read for a visa that fails an earlier check. */
   body(claims: VisaClaims): Promise<{ hash: string; contentType: string | undefined }>;
+  dpop: Presentation;
   /** A last check of the caller's own, once the visa is known to be for this action. */
   vouch?(claims: VisaClaims): Promise<void>;
 }
@@ -25,7 +27,7 @@ export type MatchedVisa = SignedVisa & { [matched]: true };
 
 type Check = (claims: VisaClaims, action: Action, rt: Runtime) => void | Promise<void>;
 
-const CHECKS: Check[] = [issuer, lifetime, audience, merchant, scope, method, endpoint, body, vouch];
+const CHECKS: Check[] = [issuer, lifetime, audience, merchant, scope, method, endpoint, body, holder, vouch];
 
 export async function matchVisa(rt: Runtime, visa: SignedVisa, action: Action): Promise<MatchedVisa> {
   for (const check of CHECKS) await check(visa.claims, action, rt);
@@ -80,6 +82,10 @@ async function body(claims: VisaClaims, action: Action): Promise<void> {
 
 async function vouch(claims: VisaClaims, action: Action): Promise<void> {
   await action.vouch?.(claims);
+}
+
+async function holder(visa: VisaClaims, action: Action, rt: Runtime): Promise<void> {
+  if (visa.cnf) await checkDpop(visa, action.dpop, rt.now());
 }
 
 function mismatch(part: "audience" | "scope" | "method" | "endpoint" | "body"): Refusal {

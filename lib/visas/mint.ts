@@ -8,7 +8,19 @@ import { VISA_TYPE, type VisaClaims } from "../protocol/visa";
 import type { Runtime } from "../runtime/runtime";
 
 /** The claims that say on whose authority a visa exists. */
-export type Authority = Pick<VisaClaims, "sub" | "approval" | "approvers" | "attributes">;
+export type Authority = Pick<
+  VisaClaims,
+  | "sub"
+  | "approval"
+  | "approvers"
+  | "attributes"
+  | "mandate"
+  | "rule"
+  | "delegator"
+  | "delegate"
+  | "delegationScope"
+  | "delegationExp"
+>;
 
 export function claimsHashOf(token: string): string {
   return hash("sha256", token.split(".")[1] ?? "", "base64url");
@@ -18,10 +30,10 @@ export function claimsHashOf(token: string): string {
 export async function mintVisa(
   rt: Runtime,
   tx: Change,
-  approved: { intent: Intent; intentHash: string; atMs: number },
+  approved: { intent: Intent; intentHash: string; atMs: number; notAfterMs?: number },
   authority: Authority,
 ): Promise<string> {
-  const { intent, intentHash, atMs } = approved;
+  const { intent, intentHash, atMs, notAfterMs = Infinity } = approved;
   const key = rt.keys.current.signer(atMs);
   const iat = Math.floor(atMs / 1000);
   const claims: VisaClaims = {
@@ -36,7 +48,8 @@ export async function mintVisa(
     nonce: intent.nonce,
     intentHash,
     iat,
-    exp: iat + VISA_LIFETIME_S,
+    exp: Math.min(iat + VISA_LIFETIME_S, Math.floor(notAfterMs / 1000)),
+    cnf: intent.jkt ? { jkt: intent.jkt } : undefined,
     kid: key.kid,
     jti: randomId("vs"),
     ...authority,
@@ -49,6 +62,8 @@ export async function mintVisa(
       kid,
       merchantId,
       handshakeId: intent.id,
+      mandateId: authority.mandate,
+      rule: authority.rule,
       claimsHash: claimsHashOf(token),
       expiresAt: new Date(exp * 1000),
     },

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import type { Merchant } from "../database/generated/client";
-import { change } from "../ledger/change";
+import type { Merchant, Prisma } from "../database/generated/client";
+import { change, type Change } from "../ledger/change";
 import { Refusal } from "../protocol/errors";
 import type { Runtime } from "../runtime/runtime";
 import { verifySignature } from "./signature";
@@ -18,19 +18,32 @@ export async function revokeOwnVisa(
   return revokeVisa(rt, claims.jti, `merchant:${merchant.id}`);
 }
 
-/** Revoking twice is no error. Of a revocation and a spend that race, the row's lock lets one win. */
-export function revokeVisa(rt: Runtime, jti: string, by: string): Promise<{ revoked: true }> {
+/** Revoking twice is no error. */
+export function revokeVisa(rt: Runtime, jti: string, by?: string): Promise<{ revoked: true }> {
   return change(rt, async (tx) => {
-    const { count } = await tx.db.visa.updateMany({
-      where: { jti, spentAt: null, revokedAt: null },
-      data: { revokedAt: new Date(rt.now()) },
-    });
+    await revokeUnspent(rt, tx, { jti }, by);
     const visa = await tx.db.visa.findUnique({ where: { jti } });
     if (!visa) throw visaNotFound();
     if (visa.spentAt)
       throw new Refusal("already_spent", "The visa was already used, so it is too late to revoke it.");
-    if (count > 0)
-      tx.record("visa.revoked", { jti, handshakeId: visa.handshakeId, merchantId: visa.merchantId, by });
     return { revoked: true };
   });
+}
+
+/** Of a revocation and a spend that race, the row's lock lets one win. Rows are locked in the spender's order. */
+export async function revokeUnspent(
+  rt: Runtime,
+  tx: Change,
+  which: Prisma.VisaWhereInput,
+  by?: string,
+): Promise<void> {
+  const unspent = { spentAt: null, revokedAt: null };
+  const visas = await tx.db.visa.findMany({ where: { ...which, ...unspent } });
+  for (const { jti, handshakeId, merchantId } of visas.sort((a, b) => (a.jti < b.jti ? -1 : 1))) {
+    const { count } = await tx.db.visa.updateMany({
+      where: { jti, ...unspent },
+      data: { revokedAt: new Date(rt.now()) },
+    });
+    if (count > 0) tx.record("visa.revoked", { jti, handshakeId, merchantId, by });
+  }
 }

@@ -37,6 +37,7 @@ export async function verifyVisa(
     scopes: request.scope,
     method: request.method,
     endpoint: request.endpoint,
+    dpop: { token: request.visa, proof: request.dpop },
     body: () => Promise.resolve({ hash: bodyHashOf(request), contentType: request.rawBody?.contentType }),
   };
   await redeem(rt, visa, action, { via: "verify", consume: request.consume });

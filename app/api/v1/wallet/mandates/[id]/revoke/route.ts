@@ -1,0 +1,10 @@
+import { member } from "@/lib/http/callers";
+import { methods, route } from "@/lib/http/route";
+import { revokeMandate } from "@/lib/mandates/grant";
+import { findMandate } from "@/lib/mandates/store";
+
+export const { GET, POST, PUT, PATCH, DELETE } = methods({
+  POST: route({ caller: member }, async ({ rt, caller, id }) =>
+    revokeMandate(rt, await findMandate(rt, id, { signerIds: { has: caller.id } }), caller.id),
+  ),
+});

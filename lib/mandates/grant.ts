@@ -1,0 +1,117 @@
+import { z } from "zod";
+import type { Mandate, Merchant } from "../database/generated/client";
+import { isDemoMerchant } from "../demo/catalogue";
+import type { Handshake } from "../handshakes/store";
+import { change, type Change } from "../ledger/change";
+import { findMerchant } from "../merchants/merchants";
+import { Refusal } from "../protocol/errors";
+import { plainName } from "../protocol/fields";
+import { canonical, hashJson } from "../protocol/hash";
+import { mandateIdOf, type Bounds } from "../protocol/mandate";
+import { randomId } from "../protocol/random";
+import type { Runtime } from "../runtime/runtime";
+import { refuseIfStopped } from "../visas/kill-switch";
+import { revokeUnspent } from "../visas/revoke";
+import { boundsFields, widerBound } from "./bounds";
+import { boundsOf, heldMandate, lockLine, statusOf } from "./store";
+
+/** Few enough for the signer to look through. */
+const MAX_DELEGATIONS = 50;
+
+export const delegationRequest = z.strictObject({ delegate: plainName, ...boundsFields });
+
+export async function grantMandate(
+  tx: Change,
+  handshake: Handshake,
+  bounds: Bounds,
+  signerIds: string[],
+  atMs: number,
+): Promise<void> {
+  const { id: handshakeId, merchantId, intentHash } = handshake;
+  const [id, expMs] = [mandateIdOf(handshakeId), atMs + bounds.durationMs];
+  await tx.db.mandate.create({
+    data: {
+      id,
+      handshakeId,
+      merchantId,
+      signerIds,
+      bounds: canonical(bounds),
+      createdAt: new Date(atMs),
+      expiresAt: new Date(expMs),
+    },
+  });
+  tx.record("mandate.granted", { mandate: id, handshakeId, merchantId, intentHash, expMs });
+}
+
+export async function delegateMandate(
+  rt: Runtime,
+  merchant: Merchant,
+  parentId: string,
+  { delegate, ...bounds }: z.infer<typeof delegationRequest>,
+): Promise<{ mandate: string }> {
+  const held = await heldMandate(rt, merchant.id, parentId);
+  await refuseIfStopped(rt, [merchant.id]);
+  return change(rt, async (tx) => {
+    const [parent] = await lockLine(tx, held);
+    const refuse = (why: string): never => {
+      throw new Refusal("delegation_refused", why);
+    };
+    if (held.parentId) refuse("A delegated mandate cannot be delegated again.");
+    if (!boundsOf(parent).delegable)
+      refuse("The signer did not allow this mandate to be passed on. Ask for one with `delegable`.");
+    if (statusOf(parent, rt.now()) !== "active") refuse("This mandate has ended. Ask for a new one.");
+    const wider = widerBound(bounds, boundsOf(parent));
+    if (wider)
+      refuse(
+        `\`${wider}\` is wider than the mandate allows. Repeat each of its bounds, the same or tighter.`,
+      );
+    if (isDemoMerchant((await findMerchant(tx.db, delegate)).id) !== isDemoMerchant(merchant.id))
+      refuse("The demo takes no mandates.");
+    if ((await tx.db.mandate.count({ where: { parentId } })) >= MAX_DELEGATIONS)
+      refuse(`A mandate can be delegated ${MAX_DELEGATIONS} times.`);
+
+    const id = randomId("md");
+    const expMs = Math.min(rt.now() + bounds.durationMs, parent.expiresAt.getTime());
+    const { handshakeId, signerIds } = parent;
+    await tx.db.mandate.create({
+      data: {
+        id,
+        parentId,
+        handshakeId,
+        signerIds,
+        merchantId: delegate,
+        bounds: canonical(bounds),
+        createdAt: new Date(rt.now()),
+        expiresAt: new Date(expMs),
+      },
+    });
+    tx.record("mandate.delegated", {
+      mandate: id,
+      parent: parentId,
+      merchantId: merchant.id,
+      delegate,
+      boundsHash: hashJson(bounds),
+      expMs,
+    });
+    return { mandate: id };
+  });
+}
+
+/** Ends a mandate, all that was delegated from it, and their unspent visas, in one commit. */
+export function revokeMandate(rt: Runtime, mandate: Mandate, by?: string): Promise<{ revoked: true }> {
+  return change(rt, async (tx) => {
+    await lockLine(tx, mandate);
+    const ended = await tx.db.mandate.updateManyAndReturn({
+      where: { OR: [{ id: mandate.id }, { parentId: mandate.id }], revokedAt: null },
+      data: { revokedAt: new Date(rt.now()) },
+    });
+    for (const { id, merchantId } of ended) tx.record("mandate.revoked", { mandate: id, merchantId, by });
+    await revokeUnspent(
+      rt,
+      tx,
+      { mandateId: { in: ended.map(({ id }) => id) }, expiresAt: { gt: new Date(rt.now()) } },
+      by,
+    );
+    return { revoked: true };
+  });
+}

@@ -1,0 +1,87 @@
+import type { Mandate } from "../database/generated/client";
+import type { Change } from "../ledger/change";
+import type { Intent } from "../protocol/intent";
+import { ownField } from "../protocol/json";
+import { covers, quantityOf } from "../protocol/mandate";
+import type { Runtime } from "../runtime/runtime";
+import { killSwitchRefusal } from "../visas/kill-switch";
+import type { Authority } from "../visas/mint";
+import { boundsOf, lockLine, statusOf } from "./store";
+
+export interface Use {
+  authority: Authority;
+  notAfterMs: number;
+  /** Draws on the budget. It is not given back if the visa then goes unspent. */
+  charge(): Promise<void>;
+}
+
+/** Locks the mandate until the change ends, and says how it would pay for `intent`. Nothing if that is outside it. */
+export async function planUse(
+  rt: Runtime,
+  tx: Change,
+  mandate: Mandate,
+  intent: Intent,
+): Promise<Use | undefined> {
+  const line = await lockLine(tx, mandate);
+  const [signed, delegated] = line;
+  // A visa's life is counted in whole seconds, so the last one could buy none.
+  const sums = line.map((link) =>
+    statusOf(link, rt.now() + 1_000) === "active" ? sumsAfter(link, intent) : undefined,
+  );
+  if (sums.includes(undefined) || !(await signersStillCount(tx, signed, intent))) return undefined;
+  if (delegated && (await tx.db.killSwitch.count({ where: { target: signed.merchantId } })))
+    throw killSwitchRefusal();
+
+  const notAfterMs = mandate.expiresAt.getTime();
+  const delegation = delegated && {
+    delegator: signed.merchantId,
+    delegate: delegated.merchantId,
+    delegationScope: boundsOf(delegated).scopes.join(" "),
+    delegationExp: Math.floor(notAfterMs / 1000),
+  };
+  const { signerIds } = signed;
+  return {
+    authority: {
+      sub: signerIds.at(-1) ?? "",
+      approvers: signerIds.length > 1 ? signerIds : undefined,
+      approval: "mandate",
+      mandate: mandate.id,
+      ...delegation,
+    },
+    notAfterMs,
+    async charge() {
+      for (const [index, { id }] of line.entries()) {
+        await tx.db.mandate.update({
+          where: { id },
+          data: { uses: { increment: 1 }, spent: JSON.stringify(sums[index]) },
+        });
+      }
+    },
+  };
+}
+
+function sumsAfter(mandate: Mandate, intent: Intent): Record<string, string> | undefined {
+  const bounds = boundsOf(mandate);
+  if (!covers(bounds, intent)) return undefined;
+  const spent = new Map(Object.entries(JSON.parse(mandate.spent) as Record<string, string>));
+  for (const [field, total] of Object.entries(bounds.total ?? {})) {
+    const sum = quantityOf(ownField(intent.params, field), total)?.plus(spent.get(field) ?? 0);
+    if (!sum?.lte(total)) return undefined;
+    spent.set(field, sum.toFixed());
+  }
+  return Object.fromEntries(spent);
+}
+
+/** A mandate is worth no more than its signers: they must be people who could sign this very request now. */
+async function signersStillCount(
+  tx: Change,
+  { signerIds }: Mandate,
+  { approvers }: Intent,
+): Promise<boolean> {
+  const { groups, quorum, only, requestedBy } = approvers;
+  const ids = signerIds.filter((id) => id !== requestedBy?.id && (!only || id === only.id));
+  const counting = await tx.db.user.count({
+    where: { id: { in: ids }, disabledAt: null, groups: { hasEvery: groups } },
+  });
+  return counting >= Math.max(quorum, ids.length);
+}

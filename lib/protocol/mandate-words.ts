@@ -1,0 +1,101 @@
+import type { Display, ShownField } from "./display";
+import type { Bounds, Limit, Quantity } from "./mandate";
+import { CURRENCY, formatMoney } from "./money";
+
+const UNITS = [
+  ["day", 86_400_000],
+  ["hour", 3_600_000],
+  ["minute", 60_000],
+  ["second", 1_000],
+] as const;
+
+/** Exact, in the largest unit that divides it. */
+function durationWords(ms: number): string {
+  const [unit, size] = UNITS.find(([, length]) => ms % length === 0) ?? ["second", 1_000];
+  return `${ms / size} ${unit}${ms === size ? "" : "s"}`;
+}
+
+/** The one currency that the bounds allow, if they allow only one. */
+export function soleCurrency({ limits }: Bounds, { labels }: Pick<Display, "labels">): string | undefined {
+  const fields = labels.fields?.filter(({ format }) => format === "currency") ?? [];
+  const [code, ...others] = fields.flatMap(({ name }) => limits?.[name]?.in ?? []);
+  return others.length === 0 && typeof code === "string" && CURRENCY.test(code) ? code : undefined;
+}
+
+function isMoney(field: string, display: Display): boolean {
+  return display.labels.fields?.some(({ name, format }) => name === field && format === "money") ?? false;
+}
+
+export function quantityWords(
+  field: string,
+  quantity: Quantity,
+  bounds: Bounds,
+  display: Display,
+  locale?: string,
+): string {
+  if (typeof quantity === "number" || !isMoney(field, display)) return String(quantity);
+  const currency = soleCurrency(bounds, display);
+  const anyCurrency = !display.labels.fields?.some(({ format }) => format === "currency");
+  return (
+    formatMoney(quantity, currency, locale) +
+    (currency ? "" : anyCurrency ? " in any currency" : " in any listed currency")
+  );
+}
+
+/** "Up to €100.00 at a time, €500.00 in all, 50 times, for 8 hours." It holds none of the merchant's text. */
+export function mandateSentence(bounds: Bounds, display: Display, locale?: string): string {
+  const money = (
+    field: string,
+    quantity: Quantity | undefined,
+    words: (amount: string) => string,
+  ): string[] =>
+    quantity !== undefined && isMoney(field, display)
+      ? [words(quantityWords(field, quantity, bounds, display, locale))]
+      : [];
+  const parts = [
+    ...Object.entries(bounds.limits ?? {}).flatMap(([field, { max }]) =>
+      money(field, max, (amount) => `${amount} at a time`),
+    ),
+    ...Object.entries(bounds.total ?? {}).flatMap(([field, total]) =>
+      money(field, total, (amount) => `${amount} in all`),
+    ),
+    `${bounds.maxUses} time${bounds.maxUses === 1 ? "" : "s"}`,
+    `for ${durationWords(bounds.durationMs)}`,
+  ];
+  return `${display.merchantName} may do this without asking again: up to ${parts.join(", ")}.`;
+}
+
+/** Every bound, one to a row. */
+export function mandateFields(bounds: Bounds, display: Display, locale?: string): ShownField[] {
+  const amount = (field: string, quantity: Quantity): string =>
+    quantityWords(field, quantity, bounds, display, locale);
+  const row = (field: string, text: string): ShownField => {
+    const known = display.labels.fields?.find(({ name }) => name === field);
+    return { label: known?.label ?? field, declared: !!known, value: { kind: "text", text } };
+  };
+  const limitWords = (field: string, limit: Limit): string =>
+    [
+      limit.min === undefined ? [] : `at least ${amount(field, limit.min)}`,
+      limit.max === undefined ? [] : `at most ${amount(field, limit.max)}`,
+      limit.in ? `only ${limit.in.map((value) => JSON.stringify(value)).join(" or ")}` : [],
+    ]
+      .flat()
+      .join(", ");
+  return [
+    ...Object.entries(bounds.limits ?? {}).map(([field, limit]) => row(field, limitWords(field, limit))),
+    ...Object.entries(bounds.total ?? {}).map(([field, total]) =>
+      row(field, `${amount(field, total)} in all`),
+    ),
+    { label: "Other fields", declared: true, value: { kind: "literal", text: "any value" } },
+    ...bounds.endpoints.map((text): ShownField => ({
+      label: "Action",
+      declared: true,
+      value: { kind: "text", text },
+    })),
+    {
+      label: "May pass it on",
+      declared: true,
+      value: { kind: "literal", text: bounds.delegable ? "Yes, to any merchant" : "No" },
+    },
+  ];
+}
