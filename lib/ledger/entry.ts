@@ -3,6 +3,9 @@ import type { Json } from "../protocol/json";
 export type EntryType =
   | "config.applied"
   | "merchant.created"
+  | "webhook.created"
+  | "webhook.deleted"
+  | "webhook.resent"
   | "invite.created"
   | "user.registered"
   | "user.signed_in"

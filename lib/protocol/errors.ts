@@ -88,6 +88,8 @@ export const CLASS_OF_REASON = {
   unknown_route: "not_found",
   handshake_not_found: "not_found",
   visa_not_found: "not_found",
+  webhook_not_found: "not_found",
+  delivery_not_found: "not_found",
   merchant_not_found: "not_found",
   key_not_found: "not_found",
   order_not_found: "not_found",
