@@ -1,14 +1,12 @@
 import { readFileSync } from "node:fs";
 import { isIP } from "node:net";
-import path from "node:path";
 import { createSecureContext } from "node:tls";
 import { DESTINATIONS, type Destination } from "../config/destinations";
 import { asRange } from "../outbound/addresses";
 import { parseUrl } from "../protocol/links";
 import type { SigningAlgorithm } from "../protocol/visa";
+import { readDataDir, readPort, readText, type Environment } from "./environment";
 import { errorCode, PlainError } from "./plain-error";
-
-export type Environment = Record<string, string | undefined>;
 
 export interface Settings {
   host: string;
@@ -30,6 +28,8 @@ export interface Settings {
   allowPrivate: string[];
   /** Ranges whose X-Forwarded-For is believed. */
   trustedProxies: string[];
+  /** A file local to the gateway that pins approvers' keys to routes. */
+  pinsFile: string | undefined;
   demo: boolean;
   signup: "open" | "invite";
   defaultRoute: Destination;
@@ -69,6 +69,7 @@ export function readSettings(env: Environment): Settings {
     ),
     allowPrivate: readRanges(env, "VFA_ALLOW_PRIVATE"),
     trustedProxies: readRanges(env, "VFA_TRUSTED_PROXIES"),
+    pinsFile: readText(env, "VFA_PINS_FILE"),
     demo: readChoice(env, "VFA_DEMO", ["on", "off"], databaseUrl ? "off" : "on") === "on",
     signup: readChoice(env, "VFA_SIGNUP", ["open", "invite"], "open"),
     defaultRoute: readChoice(env, "DEFAULT_ROUTE", DESTINATIONS, "deny"),
@@ -79,22 +80,6 @@ export function readSettings(env: Environment): Settings {
         : "EdDSA",
     logLevel: readChoice(env, "VFA_LOG_LEVEL", ["silent", "error", "warn", "info"], "info"),
   };
-}
-
-export function readText(env: Environment, name: string): string | undefined {
-  return env[name]?.trim() || undefined;
-}
-
-export function readDataDir(env: Environment): string {
-  return path.resolve(/* turbopackIgnore: true */ readText(env, "VFA_DATA_DIR") ?? ".vfa");
-}
-
-export function readPort(env: Environment, name: string, fallback: number): number {
-  const text = readText(env, name) ?? String(fallback);
-  if (!/^\d+$/.test(text) || Number(text) < 1 || Number(text) > 65535) {
-    throw new PlainError(`${name} must be a port number from 1 to 65535, not ${JSON.stringify(text)}.`);
-  }
-  return Number(text);
 }
 
 function readChoice<const T extends string>(
