@@ -65,6 +65,10 @@ export default defineConfig(
     regex: "^(\\.\\./|@/|node:)",
     message: "lib/protocol is pure, and runs in browsers too.",
   }),
+  restrictImports(["lib/sdk/**"], NO_FRAMEWORK, {
+    regex: "^(\\.\\./(?!protocol/)|@/|node:)",
+    message: "The SDK uses only lib/protocol and Web APIs.",
+  }),
   restrictImports(["components/**"], {
     regex: "^@/(app/|lib/(?!protocol/|demo/order$))",
     message: "Components run in the browser; they take from lib only what is pure.",

@@ -2,11 +2,13 @@
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { addTypeExtensions, unlinkExternals } from "./portable.js";
 import { root, run } from "./run.js";
 
 const COMMAND_SOURCES = [
   "lib",
   "prisma",
+  "scripts/portable.js",
   "scripts/setup.js",
   "package.json",
   "package-lock.json",
@@ -16,7 +18,7 @@ const APP_SOURCES = [...COMMAND_SOURCES, "app", "components", "next.config.js", 
 const NOT_SOURCE = /\.test\.ts$|^lib\/database\/generated\//;
 
 /**
- * Installs what is missing, and builds the `vfa` command and the server into dist/.
+ * Installs what is missing, and builds the `vfa` command, the server and the SDK into dist/.
  * @returns {Promise<void>}
  */
 export async function ensureCommand() {
@@ -33,7 +35,7 @@ export async function ensureCommand() {
     rmSync(path.join(root, "dist"), { recursive: true, force: true });
     await build({
       absWorkingDir: root,
-      entryPoints: { main: "lib/cli/main.ts", serve: "lib/cli/serve.ts" },
+      entryPoints: { main: "lib/cli/main.ts", serve: "lib/cli/serve.ts", sdk: "lib/sdk/index.ts" },
       outdir: "dist",
       bundle: true,
       splitting: true,
@@ -47,9 +49,19 @@ export async function ensureCommand() {
 
 /** @returns {Promise<void>} */
 export function ensureApp() {
-  return buildIfStale(".next", APP_SOURCES, "Building the app, which takes about a minute…", () =>
-    run("next", ["build"], { env: { NODE_ENV: "production" } }),
-  );
+  return buildIfStale(".next", APP_SOURCES, "Building the app, which takes about a minute…", async () => {
+    await run("next", ["build"], { env: { NODE_ENV: "production" } });
+    unlinkExternals();
+  });
+}
+
+/** @returns {Promise<void>} */
+export function ensureTypes() {
+  const sources = ["lib/sdk", "lib/protocol", "tsconfig.sdk.json"];
+  return buildIfStale("dist/types", sources, "Writing the SDK's types…", async () => {
+    await run("tsc", ["--project", "tsconfig.sdk.json"]);
+    addTypeExtensions();
+  });
 }
 
 /** @returns {boolean} */

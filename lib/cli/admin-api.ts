@@ -1,20 +1,8 @@
 import { errorOf } from "../protocol/api-error";
-import { parseUrl } from "../protocol/links";
 import { readDataFile } from "../settings/data-folder";
+import { readDataDir, readText } from "../settings/environment";
 import { PlainError } from "../settings/plain-error";
-import { readDataDir, readPort, readText } from "../settings/settings";
-
-/** VFA_URL, else the port in PORT, else the server that runs from the data folder, else the default port. */
-export function serverUrl(): string {
-  const { env } = process;
-  const recorded = readText(env, "PORT") ? undefined : readDataFile(readDataDir(env), "address");
-  const url = parseUrl(
-    readText(env, "VFA_URL") ?? recorded ?? `http://localhost:${readPort(env, "PORT", 3000)}`,
-  );
-  if (!url || !/^https?:$/.test(url.protocol))
-    throw new PlainError("VFA_URL must be a URL such as https://approve.example.com.");
-  return url.origin;
-}
+import { serverUrl } from "./server-url";
 
 function adminToken(): string {
   const token =
@@ -55,5 +43,7 @@ export async function adminCall<T>(method: string, path: string, body?: object):
     path,
     body && { type: "application/json", body: JSON.stringify(body) },
   );
-  return (await response.json()) as T;
+  return (await response.json().catch(() => {
+    throw new PlainError(`${serverUrl()} does not answer as VFA Handshake does; check VFA_URL.`);
+  })) as T;
 }

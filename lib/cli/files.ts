@@ -9,6 +9,7 @@ import { errorCode, PlainError } from "../settings/plain-error";
 const FAULTS: Record<string, string> = {
   ENOENT: "there is no such file or folder",
   EISDIR: "it is a folder",
+  EEXIST: "it already exists",
   EACCES: "permission is denied",
 };
 
@@ -16,6 +17,10 @@ export function fileError(verb: "read" | "write", file: string, error: unknown):
   return new PlainError(
     `Cannot ${verb} ${JSON.stringify(file)}: ${FAULTS[errorCode(error) ?? ""] ?? messageOf(error)}.`,
   );
+}
+
+export function formatOf(file: string): "json" | "yaml" {
+  return /\.json$/i.test(file) ? "json" : "yaml";
 }
 
 /** A file's bytes as they come; `-` is standard input. */

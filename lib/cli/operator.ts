@@ -1,10 +1,10 @@
 import type { KillSwitchState } from "../visas/kill-switch";
 import { adminCall, adminRequest } from "./admin-api";
-import { readWhole } from "./files";
+import { formatOf, readWhole } from "./files";
 import { print, type OutputOptions } from "./output";
 
 export async function applyConfig(file: string, options: OutputOptions): Promise<void> {
-  const type = /\.json$/i.test(file) ? "application/json" : "application/yaml";
+  const type = `application/${formatOf(file)}`;
   const response = await adminRequest("PUT", "/config", { type, body: await readWhole(file) });
   const answer = (await response.json()) as { version: number; warnings?: string[] };
   for (const warning of answer.warnings ?? []) console.error(`Warning: ${warning}`);

@@ -3,6 +3,9 @@ import { ensureFreshKey } from "../keys/rotation";
 import { settleAbandoned } from "../receipts/dispatcher";
 import type { Chore } from "../runtime/repeat";
 import type { Runtime } from "../runtime/runtime";
+import type { Teardown } from "../runtime/teardown";
+import { sweepDeliveries } from "../webhooks/deliveries";
+import { WebhookSender } from "../webhooks/sender";
 
 const MINUTE_MS = 60_000;
 
@@ -14,8 +17,11 @@ export function everyNodesChores(rt: Runtime): Chore[] {
 }
 
 /** For nodes that run the app. Each is safe to run on several at once. */
-export function issuersChores(rt: Runtime): Chore[] {
+export function issuersChores(rt: Runtime, teardown: Teardown): Chore[] {
+  const webhooks = new WebhookSender(rt);
+  teardown.add(() => webhooks.close());
   return [
+    { name: "send webhooks", everyMs: 500, run: () => webhooks.poll() },
     { name: "wake waiters", everyMs: 1_000, run: () => rt.watch.poll() },
     { name: "expire handshakes", everyMs: 1_000, run: () => expireOverdue(rt) },
     { name: "settle abandoned dispatches", everyMs: 2_000, run: () => settleAbandoned(rt) },
@@ -33,4 +39,5 @@ export async function sweep(rt: Runtime): Promise<void> {
   await rt.db.challenge.deleteMany({ where });
   await rt.db.session.deleteMany({ where });
   await rt.db.invite.deleteMany({ where });
+  await sweepDeliveries(rt);
 }

@@ -56,8 +56,8 @@ export async function startServer(settings: Settings, options: StartOptions = {}
       { settings, databaseUrl, log, now, stopping: stopping.signal, issues: only !== "gateway" },
       teardown,
     );
-    const chores = [...everyNodesChores(rt), ...(only === "gateway" ? [] : issuersChores(rt))].map((chore) =>
-      repeat(chore, stopping.signal, log),
+    const chores = [...everyNodesChores(rt), ...(only === "gateway" ? [] : issuersChores(rt, teardown))].map(
+      (chore) => repeat(chore, stopping.signal, log),
     );
     teardown.add(() => Promise.all(chores));
 

@@ -8,6 +8,8 @@ import type { SigningAlgorithm } from "../protocol/visa";
 import { readDataDir, readPort, readText, type Environment } from "./environment";
 import { errorCode, PlainError } from "./plain-error";
 
+export { readText, type Environment };
+
 export interface Settings {
   host: string;
   port: number;

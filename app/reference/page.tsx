@@ -1,0 +1,11 @@
+import { Reference } from "@/components/reference/reference";
+import { openApiDocument } from "@/lib/openapi/document";
+import { currentRuntime } from "@/lib/runtime/runtime";
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+
+export const metadata: Metadata = { title: "API reference" };
+
+export default function ReferencePage(): ReactNode {
+  return <Reference api={openApiDocument(currentRuntime().settings.publicUrl)} />;
+}

@@ -1,0 +1,21 @@
+import { inspectConfig } from "../config/read";
+import { formatOf, readWhole } from "./files";
+import { countOf, print, type OutputOptions } from "./output";
+
+export async function checkConfig(file: string, options: OutputOptions): Promise<void> {
+  const result = inspectConfig(await readWhole(file), formatOf(file));
+  if (Array.isArray(result)) {
+    process.exitCode = 1;
+    if (options.json) console.log(JSON.stringify({ valid: false, problems: result }));
+    else for (const { line, message } of result) console.error(`${file}:${line}: ${message}`);
+    return;
+  }
+  const scopes = Object.keys(result.config.scopes ?? {}).length;
+  const routes = result.config.routes?.length ?? 0;
+  const rules = result.config.rules?.length ?? 0;
+  print(
+    options,
+    { valid: true, scopes, routes, rules },
+    `The configuration is valid: ${countOf(scopes, "scope")}, ${countOf(routes, "route")} and ${countOf(rules, "rule")}.`,
+  );
+}

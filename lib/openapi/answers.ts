@@ -1,0 +1,133 @@
+import { z } from "zod";
+import { CLASS_OF_REASON, type Reason } from "../protocol/errors";
+import type { HandshakeView } from "../protocol/handshake";
+import { DECISIONS } from "../protocol/intent";
+import type { VisaClaims } from "../protocol/visa";
+import { EVENT_TYPES, type WebhookEvent } from "../protocol/webhook";
+import { DELIVERY_STATUSES, type DeliveryView } from "../webhooks/deliveries";
+import type { WebhookView } from "../webhooks/webhooks";
+
+// Answers are not validated when they are sent. `satisfies` and the tests hold these to what is.
+
+const text = z.string();
+const texts = z.array(text);
+const whole = z.int();
+export const anObject = z.record(text, z.unknown());
+
+export const status = z.enum(["pending", "accepted", "rejected", "expired", "cancelled"]);
+
+export const error = z.object({
+  error: z.enum([...new Set(Object.values(CLASS_OF_REASON))]),
+  reason: z.enum(Object.keys(CLASS_OF_REASON) as Reason[]),
+  message: text.describe("The cause and the mend."),
+});
+
+export const handshake = z.object({
+  id: text,
+  requestId: text,
+  status: status.describe("`pending`, then one of the others for good."),
+  revision: whole.describe("Rises with each change."),
+  expMs: whole.describe("When the approval window closes."),
+  intentHash: text,
+  walletUrl: text.describe("What the QR code holds now."),
+  pageUrl: text.describe("The hosted page that shows the QR code."),
+  quorum: whole.describe("How many people must accept."),
+  decisions: z.array(
+    z.object({
+      userId: text,
+      username: text.optional(),
+      decision: z.enum(DECISIONS),
+      reason: text.optional(),
+      atMs: whole,
+    }),
+  ),
+  reason: z.literal("user_rejected").optional(),
+  visa: text.optional().describe("Once accepted: good for 60 seconds and one use."),
+  visaStatus: z.enum(["unspent", "spent", "revoked", "expired"]).optional(),
+  outcome: z.enum(["completed", "interrupted", "not_sent", "unknown"]).optional(),
+  receipt: text.optional().describe("The issuer's signed record of the outcome."),
+}) satisfies z.ZodType<HandshakeView>;
+
+const claims = z.object({
+  iss: text,
+  sub: text.describe("The signer's user id. Act for them and no one else."),
+  aud: text,
+  merchantId: text,
+  scope: text,
+  endpoint: text,
+  nonce: text,
+  iat: whole,
+  exp: whole,
+  kid: text,
+  jti: text,
+  method: text,
+  bodyHash: text,
+  contentType: text.optional(),
+  intentHash: text,
+  approval: z.literal("passkey"),
+  approvers: texts.optional(),
+}) satisfies z.ZodType<VisaClaims>;
+
+export const verdict = z.object({ valid: z.literal(true), claims });
+export const revoked = z.object({ revoked: z.literal(true) });
+
+const webhook = z.object({
+  id: text,
+  merchantId: text,
+  url: text,
+  events: texts,
+  createdAtMs: whole,
+}) satisfies z.ZodType<WebhookView>;
+
+export const webhooks = z.object({ webhooks: z.array(webhook) });
+export const createdWebhook = webhook.extend({ secret: text.describe("The signing secret, shown once.") });
+export const deleted = z.object({ deleted: z.literal(true) });
+
+export const event = z.object({
+  type: z.enum(EVENT_TYPES),
+  timestamp: text.describe("When it happened, in ISO 8601."),
+  data: z.object({
+    handshakeId: text,
+    requestId: text,
+    merchantId: text,
+    intentHash: text,
+    jti: text.optional(),
+  }),
+}) satisfies z.ZodType<WebhookEvent>;
+
+export const delivery = z.object({
+  id: text.describe("The `webhook-id` header, the same at every attempt."),
+  webhookId: text,
+  event,
+  status: z.enum(DELIVERY_STATUSES),
+  nextAttemptMs: whole.optional(),
+  attempts: z.array(z.object({ atMs: whole, status: whole.optional(), error: text.optional() })),
+}) satisfies z.ZodType<DeliveryView>;
+
+export const deliveries = z.object({ deliveries: z.array(delivery), nextCursor: text.optional() });
+
+export const config = z.object({ version: whole, config: anObject });
+export const applied = z.object({ version: whole, warnings: texts.optional() });
+export const merchant = z.object({ id: text, apiKey: text.describe("Shown once.") });
+export const invite = z.object({ invite: text, url: text, expMs: whole });
+export const keys = z.object({ keys: z.array(anObject) });
+export const rotated = z.object({ kid: text, signsFromMs: whole });
+export const withdrawn = z.object({ withdrawn: text, kid: text.describe("The key that signs now.") });
+export const killSwitch = z.object({ on: z.boolean(), merchants: texts });
+
+export const user = z.object({ user: z.object({ id: text, username: text }).nullable() });
+export const decided = z.object({ status });
+export const opened = z.looseObject({
+  id: text,
+  status,
+  intent: anObject,
+  display: anObject,
+  choices: z.record(z.enum(DECISIONS), z.object({ statement: anObject, options: anObject })),
+});
+export const page = z.looseObject({
+  status,
+  revision: whole,
+  display: anObject,
+  walletUrl: text,
+  expMs: whole,
+});

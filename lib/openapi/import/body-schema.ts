@@ -1,0 +1,137 @@
+import { formatNames } from "ajv-formats/dist/formats.js";
+import { quote } from "../../protocol/errors";
+import { isJsonObject, ownField, type Json, type JsonObject } from "../../protocol/json";
+import { Unconvertible, type Located, type Sources } from "./sources";
+import { freeName, shownLine } from "./wording";
+
+const words = (list: string): Set<string> => new Set(list.split(" "));
+
+const ONE_SCHEMA = words(
+  "items additionalProperties unevaluatedProperties unevaluatedItems propertyNames contains not if then else",
+);
+const SCHEMA_LIST = words("allOf anyOf oneOf prefixItems");
+const SCHEMA_MAP = words("properties patternProperties dependentSchemas");
+const PLAIN = words(
+  "type enum const required dependentRequired pattern multipleOf minimum maximum exclusiveMinimum exclusiveMaximum " +
+    "minLength maxLength minItems maxItems uniqueItems minContains maxContains minProperties maxProperties",
+);
+/** Keywords that check nothing, or whose work is done elsewhere in this file. */
+const SILENT = words(
+  "description default example examples deprecated readOnly writeOnly xml externalDocs discriminator nullable " +
+    "contentEncoding contentMediaType contentSchema $schema $id $anchor $comment $defs definitions",
+);
+const FORMATS = new Set<string>([...formatNames, "money", "currency"]);
+const SHAPES = [
+  "properties",
+  "patternProperties",
+  "additionalProperties",
+  "unevaluatedProperties",
+  "allOf",
+  "anyOf",
+  "oneOf",
+  "$ref",
+];
+
+/** Turns one request body's schema, in either version's dialect, into JSON Schema 2020-12 that stands alone. */
+export class BodySchema {
+  private readonly names = new Map<string, string>();
+  private readonly queue: [name: string, target: Located][] = [];
+
+  constructor(
+    private readonly sources: Sources,
+    private readonly note: (text: string) => void,
+  ) {}
+
+  convert({ value, file }: Located): JsonObject {
+    // The outermost reference is written out, so that a reviewer sees the fields first.
+    const isBareReference = isJsonObject(value) && "$ref" in value && Object.keys(value).length === 1;
+    const root = isBareReference ? this.sources.follow({ value, file }) : { value, file };
+    const converted = this.schema(root.value ?? {}, root.file);
+    if (converted === false) throw new Unconvertible("has a schema that no body can satisfy");
+    const params = isJsonObject(converted) ? converted : {};
+    if (!SHAPES.some((keyword) => keyword in params) && !("type" in params)) this.leaveOpen(params);
+    // The queue grows while it is read. Each target is converted once, so cycles end and sharing stays small.
+    const definitions: [string, Json][] = [];
+    for (const [name, target] of this.queue)
+      definitions.push([name, this.schema(target.value ?? {}, target.file)]);
+    return definitions.length > 0 ? { ...params, $defs: Object.fromEntries(definitions) } : params;
+  }
+
+  private schema(source: Json, file: string, isPart = false): Json {
+    if (typeof source === "boolean") return source;
+    if (!isJsonObject(source)) throw new Unconvertible("has a schema that is not an object");
+    const result: JsonObject = {};
+    for (const [keyword, value] of Object.entries(source)) {
+      const converted = this.keyword(keyword, value, file);
+      if (converted !== undefined) result[keyword] = converted;
+    }
+    for (const [bound, exclusive] of [
+      ["minimum", "exclusiveMinimum"],
+      ["maximum", "exclusiveMaximum"],
+    ] as const) {
+      // In 3.0 these are flags on the bound.
+      if (typeof result[exclusive] !== "boolean") continue;
+      const limit = result[bound];
+      delete result[result[exclusive] && limit !== undefined ? bound : exclusive];
+      if (limit !== undefined && exclusive in result) result[exclusive] = limit;
+    }
+    if (Array.isArray(result.required))
+      result.required = result.required.filter((name) => !this.isReadOnly(source, name, file));
+    if (!isPart && result.type === "object" && !SHAPES.some((keyword) => keyword in result))
+      this.leaveOpen(result);
+    if (source.nullable !== true) return result;
+    if (typeof result.type === "string") return { ...result, type: [result.type, "null"] };
+    return "allOf" in result || "$ref" in result ? { anyOf: [result, { type: "null" }] } : result;
+  }
+
+  private keyword(keyword: string, value: Json, file: string): Json | undefined {
+    if (keyword === "$ref" && typeof value === "string") return `#/$defs/${this.define(value, file)}`;
+    if (keyword === "title") return shownLine(value, 100) || undefined;
+    if (ONE_SCHEMA.has(keyword)) return this.schema(value, file);
+    if (SCHEMA_LIST.has(keyword) && Array.isArray(value))
+      return value.map((part) => this.schema(part, file, keyword === "allOf"));
+    if (SCHEMA_MAP.has(keyword) && isJsonObject(value))
+      return Object.fromEntries(Object.entries(value).map(([name, part]) => [name, this.schema(part, file)]));
+    if (keyword === "format" && typeof value === "string") {
+      if (FORMATS.has(value)) return value;
+      this.note(`its format ${quote(value)} is not checked`);
+    } else if (PLAIN.has(keyword)) {
+      if (
+        ![value].flat().some((item) => typeof item === "number" && Math.abs(item) > Number.MAX_SAFE_INTEGER)
+      )
+        return value;
+      if (!/imum$/.test(keyword))
+        throw new Unconvertible(`has a number in ${keyword} that cannot be kept exactly`);
+      this.note(`its ${keyword} is left out, since integers beyond 2^53 are refused anyway`);
+    } else if (!SILENT.has(keyword) && !keyword.startsWith("x-")) {
+      this.note(`its keyword ${quote(keyword)} is left out`);
+    }
+    return undefined;
+  }
+
+  private define(reference: string, file: string): string {
+    const target = this.sources.target(reference, file);
+    let name = this.names.get(target.key);
+    if (name === undefined) {
+      this.sources.follow({ value: isJsonObject(target.value) ? { $ref: reference } : {}, file });
+      const last =
+        /([A-Za-z0-9][\w.-]*)#?$/.exec(target.key)?.[1]?.replace(/\.(json|ya?ml)$/, "") ?? "schema";
+      name = freeName(last, (candidate) => this.queue.some(([taken]) => taken === candidate));
+      this.names.set(target.key, name);
+      this.queue.push([name, target]);
+    }
+    return name;
+  }
+
+  /** A read-only field is required in responses alone. */
+  private isReadOnly(source: JsonObject, name: Json, file: string): boolean {
+    const value = typeof name === "string" ? ownField(source.properties, name) : undefined;
+    return isJsonObject(value) && this.sources.follow({ value, file }).value.readOnly === true;
+  }
+
+  /** A scope's objects are closed, which would leave one that declares no fields with none to take. */
+  private leaveOpen(schema: JsonObject): void {
+    schema.additionalProperties = true;
+    this.note("it has an object that declares no fields, which is left open to any");
+  }
+}

@@ -1,0 +1,18 @@
+/** The ledger entries that become webhooks. The trigger webhooks_queue() lists the same. */
+export const EVENT_TYPES = [
+  "handshake.accepted",
+  "handshake.rejected",
+  "handshake.expired",
+  "visa.spent",
+  "visa.revoked",
+] as const;
+
+export type EventType = (typeof EVENT_TYPES)[number];
+
+/** The body of a webhook. It never holds the visa or the params. */
+export interface WebhookEvent {
+  type: EventType;
+  /** When it happened, in ISO 8601. */
+  timestamp: string;
+  data: { handshakeId: string; requestId: string; merchantId: string; intentHash: string; jti?: string };
+}

@@ -1,0 +1,112 @@
+import type { Agent } from "undici";
+import type { Webhook } from "../database/generated/client";
+import { outboundAgent } from "../outbound/agent";
+import { messageOf } from "../protocol/errors";
+import type { Runtime } from "../runtime/runtime";
+import { ANSWER_WITHIN_MS, post, type Attempt } from "./post";
+
+const MINUTE_MS = 60_000;
+/** The pause after each failure, as Standard Webhooks suggests: ten attempts in about three days. */
+export const RETRY_AFTER_MS = [1 / 12, 5, 30, 120, 300, 600, 840, 1200, 1440].map((minutes) =>
+  Math.round(minutes * MINUTE_MS),
+);
+/** After this long, what a node claimed and never settled is anyone's again. */
+export const CLAIM_MS = 3 * ANSWER_WITHIN_MS;
+const MAX_LANES = 64;
+const LANE_WIDTH = 8;
+const KEPT_ATTEMPTS = 30;
+
+// Each is one statement that holds nothing afterwards, so any number of nodes can run them, behind any pooler.
+const WITH_WORK = `
+  SELECT * FROM "Webhook" w
+  WHERE id <> ALL ($2) AND (SELECT min("dueAt") FROM "WebhookDelivery" WHERE "webhookId" = w.id) <= $1::timestamp
+  ORDER BY random() LIMIT $3`;
+const CLAIM = `
+  WITH due AS MATERIALIZED (
+    SELECT id FROM "WebhookDelivery" WHERE "webhookId" = $1 AND "dueAt" <= $2::timestamp
+    ORDER BY "dueAt" LIMIT ${LANE_WIDTH} FOR UPDATE SKIP LOCKED)
+  UPDATE "WebhookDelivery" d SET "dueAt" = $3::timestamp FROM due WHERE d.id = due.id
+  RETURNING d.id, d.body, d.failures`;
+// If it was sent again or claimed by another node meanwhile, the attempt is logged and decides nothing.
+const SETTLE = `
+  UPDATE "WebhookDelivery" SET
+    attempts = attempts[greatest(1, cardinality(attempts) - ${KEPT_ATTEMPTS - 2}):] || $3::text,
+    status = CASE WHEN "dueAt" = $2::timestamp THEN $4 ELSE status END,
+    failures = CASE WHEN "dueAt" = $2::timestamp THEN $5 ELSE failures END,
+    "dueAt" = CASE WHEN "dueAt" = $2::timestamp THEN $6::timestamp ELSE "dueAt" END
+  WHERE id = $1`;
+
+interface Claimed {
+  id: string;
+  body: string;
+  failures: number;
+}
+
+/** Sends what is due. Each webhook has a lane of its own, so a slow receiver holds up only itself. */
+export class WebhookSender {
+  private readonly lanes = new Map<string, Promise<void>>();
+  private readonly agent: Agent;
+
+  constructor(private readonly rt: Runtime) {
+    this.agent = outboundAgent(rt.settings.allowPrivate);
+  }
+
+  async poll(): Promise<void> {
+    const { rt, lanes } = this;
+    const { rows } = await rt.pool.query<Webhook>(WITH_WORK, [
+      timeOf(rt.now()),
+      [...lanes.keys()],
+      MAX_LANES - lanes.size,
+    ]);
+    for (const webhook of rows) {
+      const lane = this.drain(webhook)
+        .catch((error: unknown) =>
+          rt.log.warn({ webhookId: webhook.id, cause: messageOf(error) }, "webhooks could not be sent"),
+        )
+        .finally(() => lanes.delete(webhook.id));
+      lanes.set(webhook.id, lane);
+    }
+  }
+
+  /** Breaks off what is under way, and leaves it due for the next node. */
+  async close(): Promise<void> {
+    await this.agent.destroy();
+    await Promise.all(this.lanes.values());
+  }
+
+  private async drain({ id, url, sealedSecret }: Webhook): Promise<void> {
+    const { rt } = this;
+    const secret = await rt.vault.open(sealedSecret, id);
+    while (!rt.stopping.aborted) {
+      const until = timeOf(rt.now() + CLAIM_MS);
+      const { rows } = await rt.pool.query<Claimed>(CLAIM, [id, timeOf(rt.now()), until]);
+      const delivered = await Promise.all(
+        rows.map(async (delivery) =>
+          this.settle(delivery, until, await post(this.agent, { ...delivery, url, secret }, rt.now())),
+        ),
+      );
+      // A failing receiver gives its lane up, so that such receivers cannot hold them all.
+      if (rows.length === 0 || delivered.includes(false)) return;
+    }
+  }
+
+  private async settle({ id, failures }: Claimed, until: string, attempt: Attempt): Promise<boolean> {
+    const { rt } = this;
+    const delivered = attempt.status !== undefined && attempt.status >= 200 && attempt.status < 300;
+    const interrupted = attempt.error !== undefined && rt.stopping.aborted;
+    const pauseMs = delivered ? undefined : interrupted ? 0 : RETRY_AFTER_MS[failures];
+    await rt.pool.query(SETTLE, [
+      id,
+      until,
+      JSON.stringify(interrupted ? { ...attempt, error: "interrupted" } : attempt),
+      delivered ? "delivered" : pauseMs === undefined ? "failed" : "pending",
+      delivered || interrupted ? failures : failures + 1,
+      pauseMs === undefined ? null : timeOf(rt.now() + pauseMs * (1 + Math.random() / 10)),
+    ]);
+    return delivered;
+  }
+}
+
+function timeOf(ms: number): string {
+  return new Date(ms).toISOString();
+}
