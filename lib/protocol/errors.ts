@@ -99,6 +99,8 @@ export const CLASS_OF_REASON = {
   unknown_route: "not_found",
   handshake_not_found: "not_found",
   visa_not_found: "not_found",
+  webhook_not_found: "not_found",
+  delivery_not_found: "not_found",
   merchant_not_found: "not_found",
   mandate_not_found: "not_found",
   user_not_found: "not_found",

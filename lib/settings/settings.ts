@@ -1,14 +1,14 @@
 import { readFileSync } from "node:fs";
 import { isIP } from "node:net";
-import path from "node:path";
 import { createSecureContext } from "node:tls";
 import { DESTINATIONS, type Destination } from "../config/destinations";
 import { asRange } from "../outbound/addresses";
 import { parseUrl } from "../protocol/links";
 import type { SigningAlgorithm } from "../protocol/visa";
+import { readDataDir, readPort, readText, type Environment } from "./environment";
 import { errorCode, PlainError } from "./plain-error";
 
-export type Environment = Record<string, string | undefined>;
+export { readText, type Environment };
 
 export interface Settings {
   host: string;
@@ -82,22 +82,6 @@ export function readSettings(env: Environment): Settings {
         : "EdDSA",
     logLevel: readChoice(env, "VFA_LOG_LEVEL", ["silent", "error", "warn", "info"], "info"),
   };
-}
-
-export function readText(env: Environment, name: string): string | undefined {
-  return env[name]?.trim() || undefined;
-}
-
-export function readDataDir(env: Environment): string {
-  return path.resolve(/* turbopackIgnore: true */ readText(env, "VFA_DATA_DIR") ?? ".vfa");
-}
-
-export function readPort(env: Environment, name: string, fallback: number): number {
-  const text = readText(env, name) ?? String(fallback);
-  if (!/^\d+$/.test(text) || Number(text) < 1 || Number(text) > 65535) {
-    throw new PlainError(`${name} must be a port number from 1 to 65535, not ${JSON.stringify(text)}.`);
-  }
-  return Number(text);
 }
 
 function readChoice<const T extends string>(
