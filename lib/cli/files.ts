@@ -46,8 +46,8 @@ export async function readWhole(
   return Buffer.concat(chunks);
 }
 
-export async function readJsonFile(file: string, maxDepth?: number): Promise<Json> {
-  const decoded = decodeTextFile(await readWhole(file));
+export async function readJsonFile(file: string, maxDepth?: number, limit?: number): Promise<Json> {
+  const decoded = decodeTextFile(await readWhole(file, limit));
   if ("badLine" in decoded)
     throw new PlainError(`${file}: line ${decoded.badLine} is not UTF-8, nor UTF-16 with its mark.`);
   try {

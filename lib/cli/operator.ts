@@ -13,9 +13,15 @@ export async function applyConfig(file: string, options: OutputOptions): Promise
 
 export async function addMerchant(
   id: string,
-  options: OutputOptions & { name?: string; scope: string[]; origin?: string[] },
+  options: OutputOptions & { name?: string; scope: string[]; origin?: string[]; agent?: boolean },
 ): Promise<void> {
-  const merchant = { id, name: options.name ?? id, scopes: options.scope, origins: options.origin };
+  const merchant = {
+    id,
+    name: options.name ?? id,
+    scopes: options.scope,
+    origins: options.origin,
+    agent: options.agent,
+  };
   const answer = await adminCall<{ apiKey: string }>("POST", "/merchants", merchant);
   print(options, answer, `Added ${id}. Store its API key now; it is not shown again.\n\n${answer.apiKey}`);
 }

@@ -1,8 +1,7 @@
 import { readFileSync } from "node:fs";
 import { z } from "zod";
-import { readDocument } from "../config/document";
+import { readChecked } from "../config/checked-file";
 import { METHODS } from "../protocol/endpoint";
-import { check, writePath } from "../protocol/fields";
 import { pathPatternFault } from "../protocol/path-patterns";
 import { errorCode, PlainError } from "../settings/plain-error";
 
@@ -39,13 +38,5 @@ export function readPinFile(file: string): Pin[] {
   } catch (error) {
     throw new PlainError(`VFA_PINS_FILE names ${file}, which cannot be read (${errorCode(error)}).`);
   }
-  const document = readDocument(bytes, "yaml");
-  if (Array.isArray(document))
-    throw new PlainError(`${file}, line ${document[0]?.line}: ${document[0]?.message}`);
-  const result = check(z.strictObject({ routes: z.array(pin) }), document.value);
-  if ("value" in result) return result.value.routes;
-  const { path = [], fault } = result.mistakes[0] ?? {};
-  throw new PlainError(
-    `${file}, line ${document.lineOf(path)}: ${writePath(path) || "The document"} ${fault}.`,
-  );
+  return readChecked(file, bytes, z.strictObject({ routes: z.array(pin) })).routes;
 }

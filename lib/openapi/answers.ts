@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { CLASS_OF_REASON, type Reason } from "../protocol/errors";
+import { attributeValue } from "../protocol/fields";
 import type { HandshakeView } from "../protocol/handshake";
 import { DECISIONS } from "../protocol/intent";
 import type { VisaClaims } from "../protocol/visa";
@@ -31,11 +32,15 @@ export const handshake = z.object({
   intentHash: text,
   walletUrl: text.describe("What the QR code holds now."),
   pageUrl: text.describe("The hosted page that shows the QR code."),
+  rotating: z.boolean().describe("Whether `walletUrl` changes every moment, until a wallet has claimed it."),
+  claimed: z.boolean(),
+  matchNumber: text.optional().describe("Show this to the person; their wallet may ask for it."),
+  mandate: text.optional().describe("For an accepted request for a mandate: its id."),
   quorum: whole.describe("How many people must accept."),
   decisions: z.array(
     z.object({
       userId: text,
-      username: text.optional(),
+      username: text,
       decision: z.enum(DECISIONS),
       reason: text.optional(),
       atMs: whole,
@@ -64,7 +69,15 @@ const claims = z.object({
   bodyHash: text,
   contentType: text.optional(),
   intentHash: text,
-  approval: z.literal("passkey"),
+  approval: z.enum(["passkey", "mandate", "policy"]),
+  attributes: z.record(text, attributeValue).optional().describe("What `sub` chose to share."),
+  mandate: text.optional(),
+  rule: text.optional(),
+  cnf: z.object({ jkt: text }).optional(),
+  delegator: text.optional(),
+  delegate: text.optional(),
+  delegationScope: text.optional(),
+  delegationExp: whole.optional(),
   approvers: texts.optional(),
 }) satisfies z.ZodType<VisaClaims>;
 
@@ -128,6 +141,50 @@ export const page = z.looseObject({
   status,
   revision: whole,
   display: anObject,
-  walletUrl: text,
+  frames: z.array(z.object({ url: text, fromMs: whole })),
   expMs: whole,
 });
+
+export const recorded = z.object({ recorded: z.literal(true) });
+export const proof = z.looseObject({
+  v: z.literal(1),
+  intent: anObject,
+  display: anObject,
+  decisions: z.array(anObject),
+  seal: text,
+});
+export const delegated = z.object({ mandate: text });
+export const mandate = z.object({
+  id: text,
+  merchantId: text,
+  parentId: text.optional(),
+  status: z.enum(["active", "used_up", "expired", "revoked"]),
+  bounds: anObject,
+  display: anObject,
+  uses: whole,
+  spent: z.record(text, text).describe("The sum so far of each field in `total`."),
+  expMs: whole,
+});
+export const person = z.object({
+  id: text,
+  username: text,
+  groups: texts,
+  attributes: anObject,
+  disabled: z.boolean(),
+  createdMs: whole,
+  passkeys: z.array(anObject),
+});
+export const link = z.object({ url: text, expMs: whole });
+export const explanation = z.object({
+  outcome: z.enum(["allow", "ask", "deny"]),
+  rule: text.optional(),
+  why: text,
+  rules: z.array(anObject),
+});
+
+export function pageOf(item: z.ZodType): z.ZodType {
+  return z.object({
+    items: z.array(item),
+    next: text.optional().describe("Send this as `cursor` for the next page."),
+  });
+}

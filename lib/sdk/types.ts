@@ -3,12 +3,7 @@ import type { HandshakeView } from "../protocol/handshake";
 import type { RawBody } from "../protocol/intent";
 import type { Fetch } from "./transport";
 
-export interface Handshake extends HandshakeView {
-  /** While true, `walletUrl` changes every few seconds; `pageUrl` always works. */
-  rotating?: boolean;
-  /** Show it to the requester: the wallet asks the approver for it. */
-  matchNumber?: number;
-}
+export type Handshake = HandshakeView;
 
 export interface ClientOptions {
   /** The issuer's origin. Default: `VFA_URL`, else `http://localhost:3000`. */

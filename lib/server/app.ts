@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import type { RequestListener, ServerResponse } from "node:http";
 import path from "node:path";
+import { noteClient } from "../http/client-address";
 import { Refusal } from "../protocol/errors";
 import { shareRuntime, type Runtime } from "../runtime/runtime";
 import type { Teardown } from "../runtime/teardown";
@@ -23,6 +24,7 @@ export async function createApp(rt: Runtime, dev: boolean, teardown: Teardown): 
   const handle = app.getRequestHandler();
 
   return (request, response) => {
+    noteClient(request, rt.settings.trustedProxies);
     addSecurityHeaders(request, response, rt.settings, dev);
     if (!isDecodable(request.url ?? "")) return refuseAddress(response);
     handle(request, response).catch(() => response.destroy());

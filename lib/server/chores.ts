@@ -39,5 +39,7 @@ export async function sweep(rt: Runtime): Promise<void> {
   await rt.db.challenge.deleteMany({ where });
   await rt.db.session.deleteMany({ where });
   await rt.db.invite.deleteMany({ where });
+  await rt.db.recovery.deleteMany({ where });
+  await rt.db.rateLimit.deleteMany({ where });
   await sweepDeliveries(rt);
 }

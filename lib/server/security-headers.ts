@@ -1,5 +1,4 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { noteClient } from "../http/client-address";
 import { randomToken } from "../protocol/random";
 import type { Settings } from "../settings/settings";
 
@@ -9,7 +8,6 @@ export function addSecurityHeaders(
   settings: Settings,
   dev: boolean,
 ): void {
-  noteClient(request, settings.trustedProxies);
   const nonce = `'nonce-${randomToken()}'`;
   const policy = [
     "default-src 'self'",

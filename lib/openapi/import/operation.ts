@@ -1,10 +1,10 @@
 import type { ParamsChecker } from "../../config/params";
-import { pathPatternFault } from "../../config/routes";
 import type { ScopeConfig } from "../../config/schema";
 import { quote } from "../../protocol/errors";
 import { writePath } from "../../protocol/fields";
 import { isJsonObject, ownField, type Json, type JsonObject } from "../../protocol/json";
 import { parseUrl } from "../../protocol/links";
+import { pathPatternFault } from "../../protocol/path-patterns";
 import { BodySchema } from "./body-schema";
 import { Unconvertible, type Located, type Sources } from "./sources";
 

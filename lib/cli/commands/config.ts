@@ -1,0 +1,47 @@
+import { type Command } from "@commander-js/extra-typings";
+import { examples, json } from "./options";
+
+export function addConfigCommands(program: Command): void {
+  const config = program
+    .command("config")
+    .description("manage the configuration of scopes, routes and rules");
+  config
+    .command("check <file>")
+    .description("validate a YAML or JSON file, with no server (- reads standard input)")
+    .addOption(json)
+    .addHelpText("after", examples("vfa config check vfa.yaml"))
+    .action(async (file, options) => (await import("../config-check")).checkConfig(file, options));
+  config
+    .command("apply <file>")
+    .description("store a YAML or JSON file as the next version (- reads standard input)")
+    .addOption(json)
+    .addHelpText("after", examples("vfa config apply vfa.yaml"))
+    .action(async (file, options) => (await import("../operator")).applyConfig(file, options));
+
+  program
+    .command("import")
+    .description("draft a configuration from an existing API")
+    .command("openapi <file>")
+    .description("turn an OpenAPI 3.0 or 3.1 description into scopes and routes to review")
+    .option(
+      "--backend <url>",
+      "where the gateway sends approved requests (default: the description's server)",
+    )
+    .option("--prefix <name>", "what each scope's name starts with", "api")
+    .option("--group <name>", "the group that approves", "approvers")
+    .option("--reads", "also convert GET, HEAD and OPTIONS")
+    .option("-o, --output <file>", "write the configuration to a new file (default: standard output)")
+    .addOption(json)
+    .addHelpText("after", examples("vfa import openapi api.yaml --backend http://127.0.0.1:5000 -o vfa.yaml"))
+    .action(async (file, options) => (await import("../import")).importDescription(file, options));
+
+  const policy = program.command("policy").description("try the rules without asking anyone");
+  policy
+    .command("test <file>")
+    .description("run a file of example requests against a configuration, offline, and fail on a surprise")
+    .option("--config <file>", "the configuration (default: the one that the file names)")
+    .option("--explain", "show which rules matched each case, and why")
+    .addOption(json)
+    .addHelpText("after", examples("vfa policy test examples/policies/deploys.cases.yaml --explain"))
+    .action(async (file, options) => (await import("../policy")).testPolicy(file, options));
+}

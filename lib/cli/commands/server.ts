@@ -1,0 +1,65 @@
+import { Argument, Option, type Command } from "@commander-js/extra-typings";
+import { examples, json } from "./options";
+
+export function addServerCommands(program: Command): void {
+  program
+    .command("serve")
+    .description("run the app, the gateway and, without DATABASE_URL, an embedded Postgres")
+    .addOption(new Option("--only <listener>", "run one listener alone").choices(["gateway", "app"] as const))
+    .addHelpText(
+      "after",
+      examples("vfa serve", "vfa serve --only gateway", "PUBLIC_URL=https://approve.example.com vfa serve"),
+    )
+    .action(async (options) => (await import("../serve")).serve(options));
+
+  const ledger = program.command("ledger").description("export and check the ledger");
+  ledger
+    .command("export [file]")
+    .description("write the ledger as NDJSON, ending in a signed checkpoint (default: standard output)")
+    .addHelpText("after", examples("vfa ledger export ledger.ndjson"))
+    .action(async (file) => (await import("../ledger")).exportLedger(file));
+  ledger
+    .command("verify <file>")
+    .description("check an export offline, and name the first entry at fault")
+    .requiredOption("--jwks <file>", "the issuer's public keys")
+    .addOption(json)
+    .addHelpText("after", examples("vfa ledger verify ledger.ndjson --jwks jwks.json"))
+    .action(async (file, options) => (await import("../ledger")).verifyLedgerFile(file, options));
+
+  const keys = program.command("keys").description("manage the issuer's signing keys");
+  keys
+    .command("list")
+    .description("show each key and its state")
+    .addOption(json)
+    .addHelpText("after", examples("vfa keys list"))
+    .action(async (options) => (await import("../keys")).listKeys(options));
+  keys
+    .command("export")
+    .description("print every public key ever used, as a key set for old ledgers and proofs")
+    .addHelpText("after", examples("vfa keys export > keys.json"))
+    .action(async () => (await import("../keys")).listKeys({ json: true }));
+  keys
+    .command("rotate")
+    .description("publish a new key, which takes over the signing 40 seconds later")
+    .addOption(json)
+    .addHelpText("after", examples("vfa keys rotate"))
+    .action(async (options) => (await import("../keys")).rotateKey(options));
+  keys
+    .command("withdraw <kid>")
+    .description("end a compromised key at once, and with it its unspent visas")
+    .addOption(json)
+    .addHelpText("after", examples("vfa keys withdraw key_Zx3…"))
+    .action(async (kid, options) => (await import("../keys")).withdrawKey(kid, options));
+
+  program
+    .command("kill-switch")
+    .description("stop or resume new handshakes and unspent visas; with no argument, show what is stopped")
+    .addArgument(new Argument("[position]").choices(["on", "off"] as const))
+    .option("--merchant <id>", "only for this merchant")
+    .addOption(json)
+    .addHelpText("after", examples("vfa kill-switch on", "vfa kill-switch off --merchant ci"))
+    .action(async (position, options) => (await import("../operator")).killSwitch(position, options));
+
+  // A reader that has seen enough, such as `head`, is no failure.
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => error.code === "EPIPE" || report(error));
+}
