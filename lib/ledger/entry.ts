@@ -33,6 +33,8 @@ export type EntryType =
   | "mandate.granted"
   | "mandate.delegated"
   | "mandate.revoked"
+  | "handshake.erased"
+  | "backup.restored"
   | "visa.minted"
   | "visa.spent"
   | "visa.revoked"

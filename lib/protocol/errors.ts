@@ -121,6 +121,7 @@ export const CLASS_OF_REASON = {
   last_passkey: "conflict",
   last_operator: "conflict",
   already_signed: "conflict",
+  params_erased: "conflict",
   receipt_refused: "conflict",
   already_spent: "conflict",
 

@@ -1,3 +1,4 @@
+import { Resolver } from "node:dns";
 import { readFileSync } from "node:fs";
 import { isIP } from "node:net";
 import { createSecureContext } from "node:tls";
@@ -32,6 +33,10 @@ export interface Settings {
   trustedProxies: string[];
   /** A file local to the gateway that pins approvers' keys to routes. */
   pinsFile: string | undefined;
+  /** Resolvers for proving merchants' domains. With none, the system's are used. */
+  dnsServers: string[];
+  /** After this many days, an ended handshake's params are erased. */
+  retentionDays: number | undefined;
   demo: boolean;
   signup: "open" | "invite";
   defaultRoute: Destination;
@@ -72,6 +77,8 @@ export function readSettings(env: Environment): Settings {
     allowPrivate: readRanges(env, "VFA_ALLOW_PRIVATE"),
     trustedProxies: readRanges(env, "VFA_TRUSTED_PROXIES"),
     pinsFile: readText(env, "VFA_PINS_FILE"),
+    dnsServers: readDnsServers(env),
+    retentionDays: readDays(env, "VFA_RETENTION_DAYS"),
     demo: readChoice(env, "VFA_DEMO", ["on", "off"], databaseUrl ? "off" : "on") === "on",
     signup: readChoice(env, "VFA_SIGNUP", ["open", "invite"], "open"),
     defaultRoute: readChoice(env, "DEFAULT_ROUTE", DESTINATIONS, "deny"),
@@ -116,6 +123,26 @@ function readRanges(env: Environment, name: string): string[] {
       );
     return range;
   });
+}
+
+function readDnsServers(env: Environment): string[] {
+  const servers = readText(env, "VFA_DNS_SERVERS")?.split(/[\s,]+/) ?? [];
+  try {
+    new Resolver().setServers(servers);
+  } catch {
+    throw new PlainError(
+      "VFA_DNS_SERVERS must list IP addresses, each with an optional port, such as 192.0.2.53:5353.",
+    );
+  }
+  return servers;
+}
+
+function readDays(env: Environment, name: string): number | undefined {
+  const text = readText(env, name);
+  if (text !== undefined && !/^[1-9]\d{0,4}$/.test(text)) {
+    throw new PlainError(`${name} must be a whole number of days, 1 or more, not ${JSON.stringify(text)}.`);
+  }
+  return text === undefined ? undefined : Number(text);
 }
 
 function readPublicUrl(env: Environment, fallback: string): URL {

@@ -1,5 +1,6 @@
 -- AlterTable
-ALTER TABLE "Handshake" ADD COLUMN     "scope" TEXT NOT NULL DEFAULT '';
+ALTER TABLE "Handshake" ADD COLUMN     "erasedAt" TIMESTAMP(3),
+ADD COLUMN     "scope" TEXT NOT NULL DEFAULT '';
 
 -- AlterTable
 ALTER TABLE "Visa" ADD COLUMN     "mandateId" TEXT,
@@ -36,6 +37,9 @@ CREATE INDEX "Mandate_signerIds_idx" ON "Mandate" USING GIN ("signerIds");
 
 -- CreateIndex
 CREATE INDEX "Handshake_merchantId_endedAt_idx" ON "Handshake"("merchantId", "endedAt");
+
+-- CreateIndex
+CREATE INDEX "Handshake_erasedAt_endedAt_idx" ON "Handshake"("erasedAt", "endedAt");
 
 -- CreateIndex
 CREATE INDEX "Handshake_merchantId_createdAt_id_idx" ON "Handshake"("merchantId", "createdAt", "id");
