@@ -147,6 +147,21 @@ test("wait reports each signature, and verify can look without spending", async 
   expect((await vfa.verify(visa, DEPLOY)).approvers).toHaveLength(2);
 });
 
+test("while the link rotates, wait reports each new one", async () => {
+  let frame = 0;
+  const rotating = async (url, init) =>
+    Response.json({
+      ...(await (await fetch(url, init)).json()),
+      rotating: true,
+      walletUrl: `frame ${frame++}`,
+    });
+  const seen: string[] = [];
+  const { id } = await vfa.create(PAYMENT);
+  const onUpdate = async ({ walletUrl }) => void (seen.push(walletUrl) === 2 && (await vfa.cancel(id)));
+  expect((await client({ fetch: rotating }).wait(id, { onUpdate })).status).toBe("cancelled");
+  expect(seen).toEqual(["frame 1", "frame 2", "frame 3"]);
+});
+
 describe("visaChecker", async () => {
   const { visa } = await shop.approved(ada);
   const good = {

@@ -17,7 +17,7 @@ export class CommandError extends PlainError {
 
 /** The file that `program` names. It is found before anyone is asked, so that no approval is wasted. */
 export function findProgram(program: string): string {
-  const folders = program.includes("/") ? [""] : (process.env.PATH ?? "").split(path.delimiter);
+  const folders = program.includes("/") ? [""] : (process.env.PATH ?? "/usr/bin:/bin").split(path.delimiter);
   const files = folders.map((folder) => path.resolve(folder, program));
   const found = files.find((file) => isFile(file, constants.X_OK));
   if (found) return found;

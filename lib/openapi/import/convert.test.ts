@@ -101,6 +101,13 @@ test("3.1 keeps what stands beside a reference, and an operation at fault does n
   );
 });
 
+test("a field that shares its name with a path parameter is noted", () => {
+  const { notes } = fromJson({
+    paths: { "/users/{id}": posting({ properties: { id: { type: "string" } } }) },
+  });
+  expect(lines(notes)).toEqual([expect.stringMatching(/must repeat the path's id/)]);
+});
+
 test("our own description converts whole", () => {
   const api = openApiDocument("https://approve.example");
   const { config, skipped } = fromJson({ ...api, webhooks: undefined }, { reads: true });
@@ -115,6 +122,11 @@ test.each([
   ["openapi: 3.0.0\ninfo: caf\xe9", /line 2 is not UTF-8/],
 ])("%j is refused with its cause", (text, words) => {
   expect(() => importOpenApi(Buffer.from(text, "latin1"), "api.yaml", OPTIONS)).toThrow(words);
+});
+
+test("broken JSON is named by its line, past a number that is only large", () => {
+  const text = '{ "maximum": 9223372036854775807,\n "openapi": "3.0.0", }';
+  expect(() => importOpenApi(Buffer.from(text), "api.json", OPTIONS)).toThrow(/not valid at line 2/);
 });
 
 test("the command writes a file that config check passes, and never over another", async () => {

@@ -1,3 +1,4 @@
+import { declaredFields, facetsOf } from "../../config/json-schema";
 import { ParamsChecker } from "../../config/params";
 import type { RouteConfig, ScopeConfig } from "../../config/schema";
 import { METHODS } from "../../protocol/endpoint";
@@ -113,6 +114,10 @@ class Importer {
       security.some((need) => isJsonObject(need) && Object.keys(need).length > 0)
     )
       notes.add("it needs credentials, and the gateway passes on none of the caller's; set prodAuth");
+    for (const field of [...declaredFields(facetsOf(body.params, body.params ?? {})).keys()].filter((name) =>
+      path.split("/").includes(`:${name}`),
+    ))
+      notes.add(`its body must repeat the path's ${field}, since it has a field of that name`);
     if (callbacks) notes.add("its callbacks are left out");
 
     const name = slugOf(shownLine(operationId, 120)) || slugOf(`${method.toLowerCase()} ${template}`);

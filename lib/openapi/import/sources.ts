@@ -82,7 +82,8 @@ function parse(bytes: Uint8Array, name: string): Json {
     // It may be YAML.
   }
   try {
-    if (/\.json$/i.test(name)) return readJson(text);
+    // Read again only to name the line at fault, which a long number is not.
+    if (/\.json$/i.test(name)) readJson(text.replace(/\d{16,}/g, (digits) => "1".padEnd(digits.length)));
     const document = parseDocument(text, { merge: true, prettyErrors: false, logLevel: "error" });
     const [fault] = document.errors;
     if (fault) {
