@@ -11,7 +11,8 @@ export function blocksOf(page: string, language: string) {
 
 /** What the hosted page at `pageUrl` shows now, with its `walletUrl`. */
 export async function pageAt(pageUrl: string) {
-  return ok(await http(pageUrl.replace("/h/", "/api/v1/pages/"), "GET"));
+  const page = ok(await http(pageUrl.replace("/h/", "/api/v1/pages/"), "GET"));
+  return { ...page, walletUrl: page.frames[0]?.url };
 }
 
 /** Waits until a program prints a hosted page's link, and has each of `people` decide there. */

@@ -37,4 +37,7 @@ addConfigCommands(program);
 addMerchantCommands(program);
 addPeopleCommands(program);
 
+// A reader that has seen enough, such as `head`, is no failure.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => error.code === "EPIPE" || report(error));
+
 await program.parseAsync().catch(report);

@@ -59,7 +59,4 @@ export function addServerCommands(program: Command): void {
     .addOption(json)
     .addHelpText("after", examples("vfa kill-switch on", "vfa kill-switch off --merchant ci"))
     .action(async (position, options) => (await import("../operator")).killSwitch(position, options));
-
-  // A reader that has seen enough, such as `head`, is no failure.
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => error.code === "EPIPE" || report(error));
 }

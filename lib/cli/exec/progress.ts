@@ -6,16 +6,17 @@ import type { LivePanel } from "./live-panel";
 export class Progress {
   private panel: LivePanel | undefined;
   private told = 0;
-  private matchNumber: number | undefined;
+  private matchNumber: string | undefined;
 
   constructor(private readonly json: boolean) {}
 
   async start(handshake: Handshake): Promise<void> {
-    const { id, pageUrl, expMs, quorum } = handshake;
+    const { id, pageUrl, walletUrl, rotating, expMs, quorum } = handshake;
+    if (handshake.status !== "pending") return this.update(handshake);
     const need = quorum > 1 ? `${quorum} approvals` : "approval";
     this.say(
-      { event: "pending", id, pageUrl, expMs, quorum },
-      `Waiting for ${need} until ${new Date(expMs).toISOString().slice(11, 19)} UTC: ${pageUrl}`,
+      { event: "pending", id, pageUrl, walletUrl, expMs, quorum },
+      `Waiting for ${need} until ${new Date(expMs).toISOString().slice(11, 19)} UTC: ${pageUrl}${rotating ? "" : `\nStraight to the wallet: ${walletUrl}`}`,
     );
     if (!this.json && process.stderr.isTTY && process.env.TERM !== "dumb")
       this.panel = new (await import("./live-panel")).LivePanel(process.stderr);
@@ -39,12 +40,7 @@ export class Progress {
   }
 }
 
-function describe(
-  { username, userId, decision, reason }: DecisionView,
-  count: number,
-  quorum: number,
-): string {
-  const who = username ?? userId;
+function describe({ username: who, decision, reason }: DecisionView, count: number, quorum: number): string {
   if (decision === "ACCEPT") return `${who} approved (${count} of ${quorum}).`;
   // A signer's own words must not steer the terminal, nor start a line of a pipeline's log.
   return reason ? `${who} rejected: "${reason.replace(/[\p{C}\p{Zl}\p{Zp}]/gu, " ")}"` : `${who} rejected.`;
