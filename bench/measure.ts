@@ -10,7 +10,7 @@ export const median = (values: number[]) => percentile(values, 0.5);
 
 /** Resident memory of a process, in MB. */
 export const memoryOf = (pid) =>
-  Math.round((Number(execFileSync("ps", ["-o", "rss=", "-p", String(pid)])) * 1024) / 1e6);
+  Math.round((Number(execFileSync("ps", ["-o", "rss=", "-p", String(pid)], { stdio: "pipe" })) * 1024) / 1e6);
 
 /** Runs a benchmark in a scratch folder, and stops all that it started, also on Ctrl-C. */
 export async function benchmark(work: (folder: string, teardown: Teardown) => Promise<void>) {

@@ -15,7 +15,7 @@ export const PHONE = {
 };
 
 /** A Chromium whose camera shows whatever `showToCamera` last wrote to `cameraFile`. */
-export function launchBrowser(cameraFile: string) {
+export function launchBrowser(cameraFile: string, flags: string[] = []) {
   showToCamera(cameraFile);
   return chromium.launch({
     executablePath: findChromium(),
@@ -25,6 +25,7 @@ export function launchBrowser(cameraFile: string) {
       `--use-file-for-fake-video-capture=${cameraFile}`,
       "--deny-permission-prompts",
       "--disable-quic",
+      ...flags,
     ],
   });
 }

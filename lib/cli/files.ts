@@ -1,4 +1,6 @@
 import { createReadStream } from "node:fs";
+import { open, rename, rm } from "node:fs/promises";
+import { pipeline } from "node:stream/promises";
 import { messageOf, quote } from "../protocol/errors";
 import { readJson, type Json } from "../protocol/json";
 import { describeBytes, MAX_CONFIG_BYTES } from "../protocol/limits";
@@ -62,4 +64,23 @@ export async function readKeySet(file: string): Promise<KeySet> {
   if (!keySet)
     throw new PlainError(`${file} is not a key set; save the issuer's /.well-known/jwks.json and give that.`);
   return keySet;
+}
+
+/** Written under another name first, so that a failure cannot destroy an earlier file. */
+export async function writeWhole(
+  file: string,
+  content: AsyncIterable<Uint8Array>,
+  mode?: number,
+): Promise<void> {
+  const draft = `${file}.partial`;
+  try {
+    await rm(draft, { force: true });
+    await pipeline(content, (await open(draft, "wx", mode)).createWriteStream({ flush: true }));
+    await rename(draft, file);
+  } catch (error) {
+    await rm(draft, { force: true }).catch(() => undefined);
+    const isOurs =
+      error instanceof Error && "syscall" in error && ("path" in error || errorCode(error) === "ENOSPC");
+    throw isOurs ? fileError("write", file, error) : error;
+  }
 }

@@ -1,29 +1,29 @@
-import { open, rename, rm } from "node:fs/promises";
+import { stat } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { linesOf } from "../ledger/lines";
 import { verifyLedger } from "../ledger/verify";
 import { errorCode, PlainError } from "../settings/plain-error";
 import { adminRequest } from "./admin-api";
-import { chunksOf, fileError, readKeySet } from "./files";
+import { chunksOf, readKeySet, writeWhole } from "./files";
 import { print, type OutputOptions } from "./output";
+import { withProgress } from "./progress-bar";
 
 export async function exportLedger(file: string | undefined): Promise<void> {
   const response = await adminRequest("GET", "/ledger");
-  const body = response.body as AsyncIterable<Uint8Array>;
+  const entries = Number(response.headers.get("x-vfa-entries"));
+  const lineEnds = (chunk: Uint8Array): number =>
+    chunk.reduce((count, byte) => count + Number(byte === 0x0a), 0);
+  const chunks = response.body as AsyncIterable<Uint8Array>;
+  const toTerminal = (file ?? "-") === "-" && process.stdout.isTTY;
+  const body = toTerminal ? chunks : withProgress(chunks, "Exporting", entries, lineEnds);
   if (file === undefined || file === "-") {
     return pipeline(body, process.stdout).catch((error: unknown) => {
       if (errorCode(error) !== "EPIPE") throw brokenOff();
     });
   }
-  // Written under another name first, so that a failed export cannot destroy an earlier one.
-  const draft = `${file}.partial`;
-  try {
-    await pipeline(body, (await open(draft, "w")).createWriteStream());
-    await rename(draft, file);
-  } catch (error) {
-    await rm(draft, { force: true }).catch(() => undefined);
-    throw errorCode(error) ? fileError("write", file, error) : brokenOff();
-  }
+  await writeWhole(file, body).catch((error: unknown) => {
+    throw error instanceof PlainError ? error : brokenOff();
+  });
   console.error(`Wrote ${file}.`);
 }
 
@@ -36,7 +36,14 @@ export async function verifyLedgerFile(
   options: OutputOptions & { jwks: string },
 ): Promise<void> {
   const keys = await readKeySet(options.jwks);
-  const verdict = await verifyLedger(linesOf(chunksOf(file)), keys);
+  const size = await stat(file).then(
+    (found) => found.size,
+    () => 0,
+  );
+  const verdict = await verifyLedger(
+    linesOf(withProgress(chunksOf(file), "Checking", size, (chunk) => chunk.length)),
+    keys,
+  );
   const words = verdict.valid
     ? `The ledger is intact: ${verdict.entries} entries, signed by ${verdict.issuer} at ${new Date(verdict.signedAtMs).toISOString()}.`
     : `The ledger does not verify. ${verdict.message}`;

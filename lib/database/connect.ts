@@ -1,6 +1,8 @@
 import { PrismaPg } from "@prisma/adapter-pg";
 import pg from "pg";
 import type { Logger } from "pino";
+import { messageOf } from "../protocol/errors";
+import { errorCode, PlainError } from "../settings/plain-error";
 import { PrismaClient } from "./generated/client";
 
 export const CONNECT_TIMEOUT_MS = 4_000;
@@ -47,5 +49,17 @@ export async function withClient<T>(url: string, work: (client: pg.Client) => Pr
     return await work(client);
   } finally {
     await client.end();
+  }
+}
+
+/** `withClient` for the start and for commands, where any failure must be one sentence. */
+export async function usingDatabase<T>(url: string, work: (client: pg.Client) => Promise<T>): Promise<T> {
+  try {
+    return await withClient(url, work);
+  } catch (error) {
+    if (error instanceof PlainError) throw error;
+    throw new PlainError(
+      `The database cannot be used (${messageOf(error) || errorCode(error)}); check DATABASE_URL and that Postgres is up.`,
+    );
   }
 }

@@ -95,7 +95,7 @@ async function read(db: Prisma.TransactionClient, where: Locator): Promise<Hands
   const row = looksLikeToken(key) ? await db.handshake.findFirst({ where, include: PARTS }) : null;
   if (!row) throw handshakeNotFound();
   // A visa is made from this text, and the passkey signs that hash.
-  if (hash(row.intent) !== row.intentHash)
+  if ((row.status === "pending" || !row.erasedAt) && hash(row.intent) !== row.intentHash)
     throw new Error(`The stored intent of ${row.id} does not match its hash.`);
   const intent = JSON.parse(row.intent) as Intent;
   return {

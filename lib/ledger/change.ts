@@ -38,8 +38,10 @@ export async function change<T>(
       },
     });
     if (types.length + topics.length > 0) {
+      // The time limit frees the ledger's lock if this node freezes before it can commit.
       await db.$executeRaw`
-        SELECT ledger_append(${rt.now()}::bigint, ${types}::text[], ${payloads}::text[]),
+        SELECT set_config('idle_in_transaction_session_timeout', '5s', true),
+               ledger_append(${rt.now()}::bigint, ${types}::text[], ${payloads}::text[]),
                (SELECT count(pg_notify(${SIGNAL_CHANNEL}, topic)) FROM unnest(${topics}::text[]) AS topic)`;
     }
     return value;

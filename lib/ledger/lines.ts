@@ -7,9 +7,10 @@ export interface Line {
   text: string;
 }
 
-/** The non-blank lines of a text file in constant memory. A line too long to be an entry is cut short. */
+/** The non-blank lines of a text file in constant memory. A line over `maxLength` is cut short. */
 export async function* linesOf(
   chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  maxLength: number = MAX_LINE_LENGTH,
 ): AsyncGenerator<Line> {
   let decoder: TextDecoder | undefined;
   let rest = "";
@@ -18,7 +19,7 @@ export async function* linesOf(
     decoder ??= new TextDecoder(encodingOf(chunk));
     const lines = (rest + decoder.decode(chunk, { stream: true })).split(/\r\n|\n|\r(?!$)/);
     rest = lines.pop() ?? "";
-    if (rest.length > MAX_LINE_LENGTH) rest = "…";
+    if (rest.length > maxLength) rest = "…";
     for (const text of lines) {
       number++;
       if (text.trim()) yield { number, text };

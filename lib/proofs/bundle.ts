@@ -2,6 +2,7 @@ import type { Decision } from "../database/generated/client";
 import { findHandshake, type Handshake } from "../handshakes/store";
 import { visaStatusOf } from "../handshakes/views";
 import { signToken } from "../keys/sign";
+import { Refusal } from "../protocol/errors";
 import { hash, hashJson } from "../protocol/hash";
 import type { Statement } from "../protocol/intent";
 import {
@@ -26,6 +27,12 @@ export function evidenceOf(row: Pick<Decision, "statement" | "assertion" | "publ
 /** Built from what was stored with each decision, so it outlives the passkeys. It never holds the visa. */
 export async function proofOf(rt: Runtime, handshake: Handshake): Promise<Proof> {
   const { intent, display, intentHash, status, visa } = handshake;
+  if (intent.erased) {
+    throw new Refusal(
+      "params_erased",
+      "The details of this request were erased after the retention period, so no new proof can be made.",
+    );
+  }
   const decisions = await Promise.all(
     handshake.decisions.map(async (row) => {
       const binding: BindingClaims = {

@@ -51,6 +51,8 @@ export interface Intent {
   jkt?: string;
   /** Present when what is asked for is a mandate with these bounds, and no single action. */
   bounds?: Bounds;
+  /** Never signed: it marks what the retention period has left of an intent. */
+  erased?: true;
 }
 
 export type Attributes = Record<string, string | number | boolean>;

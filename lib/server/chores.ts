@@ -1,3 +1,4 @@
+import { eraseOldParams } from "../handshakes/retention";
 import { expireOverdue } from "../handshakes/store";
 import { ensureFreshKey } from "../keys/rotation";
 import { settleAbandoned } from "../receipts/dispatcher";
@@ -25,6 +26,7 @@ export function issuersChores(rt: Runtime, teardown: Teardown): Chore[] {
     { name: "wake waiters", everyMs: 1_000, run: () => rt.watch.poll() },
     { name: "expire handshakes", everyMs: 1_000, run: () => expireOverdue(rt) },
     { name: "settle abandoned dispatches", everyMs: 2_000, run: () => settleAbandoned(rt) },
+    { name: "erase old params", everyMs: 10_000, run: () => eraseOldParams(rt) },
     { name: "sweep", everyMs: MINUTE_MS, run: () => sweep(rt) },
     {
       name: "rotate the key",

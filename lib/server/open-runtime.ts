@@ -2,23 +2,21 @@ import type { Logger } from "pino";
 import { Catalogue } from "../config/catalogue";
 import { CONFIG_TOPIC, loadCatalogue } from "../config/store";
 import { Cached } from "../database/cached";
-import { connect, withClient } from "../database/connect";
+import { connect, usingDatabase } from "../database/connect";
 import { migrate } from "../database/migrate";
 import { Signals } from "../database/signals";
 import { demoConfig } from "../demo/catalogue";
 import { ensureDemoMerchants } from "../demo/merchant";
 import { HandshakeWatch } from "../handshakes/watch";
 import { KEYS_TOPIC, loadKeyRing, type KeyRing } from "../keys/key-ring";
+import { checkMasterKey } from "../keys/master-key";
 import { ensureFreshKey } from "../keys/rotation";
 import { Vault } from "../keys/vault";
-import { messageOf } from "../protocol/errors";
 import type { Runtime } from "../runtime/runtime";
 import type { Teardown } from "../runtime/teardown";
 import { storedSecret } from "../settings/data-folder";
-import { errorCode, PlainError } from "../settings/plain-error";
 import type { Settings } from "../settings/settings";
 import { Spender } from "../visas/spend";
-import { packageRoot } from "./package-root";
 
 export interface Surroundings {
   settings: Settings;
@@ -35,8 +33,13 @@ export async function openRuntime(
   teardown: Teardown,
 ): Promise<Runtime> {
   const { settings, log } = given;
-  const vault = new Vault(settings.masterKey ?? storedSecret(settings.dataDir, "master-key"));
-  await prepareDatabase(databaseUrl, vault);
+  // The master key is tried before migrating, so that a start with the wrong one changes nothing.
+  const vault = await usingDatabase(databaseUrl, async (client) => {
+    const masterKey = await checkMasterKey(client, settings);
+    const opened = new Vault(masterKey ?? storedSecret(settings.dataDir, "master-key"));
+    await migrate(client);
+    return opened;
+  });
 
   const { pool, db } = connect(databaseUrl, log);
   teardown.add(() => pool.end());
@@ -59,33 +62,4 @@ export async function openRuntime(
   signals.on(CONFIG_TOPIC, () => void rt.config.refresh().catch(() => undefined));
   if (issues && settings.demo) await ensureDemoMerchants(rt);
   return rt;
-}
-
-/** The master key is tried before migrating, so that a start with the wrong one changes nothing. */
-async function prepareDatabase(url: string, vault: Vault): Promise<void> {
-  try {
-    await withClient(url, async (client) => {
-      const { rows: tables } = await client.query(
-        `SELECT FROM pg_class WHERE oid = to_regclass('"SigningKey"')`,
-      );
-      const keys = tables.length
-        ? await client.query<{ kid: string; sealed: string }>(
-            `SELECT kid, "sealedPrivateJwk" AS sealed FROM "SigningKey" LIMIT 1`,
-          )
-        : undefined;
-      for (const { kid, sealed } of keys?.rows ?? []) {
-        await vault.open(sealed, kid).catch(() => {
-          throw new PlainError(
-            "VFA_MASTER_KEY is not the key that this database was encrypted with; start with the original one.",
-          );
-        });
-      }
-      await migrate(client, packageRoot());
-    });
-  } catch (error) {
-    if (error instanceof PlainError) throw error;
-    throw new PlainError(
-      `The database cannot be used (${messageOf(error) || errorCode(error)}); check DATABASE_URL and that Postgres is up.`,
-    );
-  }
 }

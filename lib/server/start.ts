@@ -1,4 +1,5 @@
 import { setMaxListeners } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
 import { pino, type DestinationStream } from "pino";
 import { startEmbedded } from "../database/embedded";
 import { createGateway } from "../gateway/gateway";
@@ -14,6 +15,9 @@ import { everyNodesChores, issuersChores } from "./chores";
 import { createListener, drain } from "./listeners";
 import { openRuntime } from "./open-runtime";
 import { checkPorts } from "./preflight";
+
+/** Even a database that has hung must not hold the process past the ten seconds that process managers allow. */
+const STOP_WITHIN_MS = 9_500;
 
 export interface StartOptions {
   dev?: boolean;
@@ -46,7 +50,7 @@ export async function startServer(settings: Settings, options: StartOptions = {}
   setMaxListeners(0, stopping.signal);
   const stop = (): Promise<void> => {
     stopping.abort();
-    return teardown.run();
+    return Promise.race([teardown.run(), sleep(STOP_WITHIN_MS, undefined, { ref: false })]);
   };
 
   try {

@@ -16,13 +16,13 @@ export function readDataFile(dataDir: string, name: SecretFile | typeof ADDRESS_
 }
 
 /** The secret in the data folder, made on first use. Of two processes that race, both get the winner's. */
-export function storedSecret(dataDir: string, name: SecretFile): string {
+export function storedSecret(dataDir: string, name: SecretFile, initial: string = randomToken(32)): string {
   const file = path.join(dataDir, name);
   inFolder(dataDir, () => {
     if (existsSync(file)) return;
     ensureDataFolder(dataDir);
     const draft = `${file}.${process.pid}`;
-    writeFileSync(draft, `${randomToken(32)}\n`, { mode: 0o600, flush: true });
+    writeFileSync(draft, `${initial}\n`, { mode: 0o600, flush: true });
     try {
       linkSync(draft, file);
     } catch (error) {

@@ -59,4 +59,28 @@ export function addServerCommands(program: Command): void {
     .addOption(json)
     .addHelpText("after", examples("vfa kill-switch on", "vfa kill-switch off --merchant ci"))
     .action(async (position, options) => (await import("../operator")).killSwitch(position, options));
+
+  program
+    .command("backup <file>")
+    .description("write the whole database to a file, whether or not the server is running")
+    .option("--without-key", "leave out the master key, even if it was generated")
+    .addOption(json)
+    .addHelpText("after", examples("vfa backup vfa.backup.gz"))
+    .action(async (file, options) => (await import("../backup")).backup(file, options));
+  program
+    .command("restore <file>")
+    .description("fill an empty database, embedded or at DATABASE_URL, from a backup")
+    .addOption(json)
+    .addHelpText(
+      "after",
+      examples("vfa restore vfa.backup.gz", "DATABASE_URL=… VFA_MASTER_KEY=… vfa restore vfa.backup.gz"),
+    )
+    .action(async (file, options) => (await import("../backup")).restore(file, options));
+
+  program
+    .command("doctor")
+    .description("check the URL, database, clock, keys and backends, with the server's own settings")
+    .addOption(json)
+    .addHelpText("after", examples("vfa doctor"))
+    .action(async (options) => (await import("../doctor")).doctor(options));
 }

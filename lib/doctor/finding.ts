@@ -1,0 +1,11 @@
+export interface Finding {
+  check: "url" | "database" | "clock" | "keys" | "backend";
+  level: "ok" | "warn" | "fail";
+  message: string;
+}
+
+export function finding(check: Finding["check"], level: Finding["level"], message: string): Finding {
+  return { check, level, message };
+}
+
+export const PATIENCE_MS = 5_000;

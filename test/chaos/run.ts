@@ -1,0 +1,111 @@
+import { createHash } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import { withClient } from "../../lib/database/connect";
+import { recordingBackend } from "../backend";
+import { ok } from "../clients";
+import { serve } from "../process";
+import { startSystemPostgres } from "../system-postgres";
+import { violationsOf } from "./check";
+import { chaosConfig, Told, trafficOf } from "./traffic";
+
+const WORKERS = 12;
+
+/** The seed fixes each attempt's choices and the order of faults. How they interleave is up to the machine. */
+function randomFrom(seed: string) {
+  let count = 0;
+  return () => createHash("sha256").update(`${seed} ${count++}`).digest().readUInt32BE() / 2 ** 32;
+}
+
+/** In this run's own database, makes the spend forget to ask whether a visa was spent. */
+function breakTheSpend(url) {
+  return withClient(url, async (client) => {
+    const { rows } = await client.query("SELECT pg_get_functiondef('visa_obstacle'::regproc) AS sql");
+    await client.query(rows[0].sql.replace('v."spentAt" IS NOT NULL', "false"));
+  });
+}
+
+export async function runChaos(
+  { initdb, seed, visas, faultCount, limitMs, sabotage = false, report = (_line: string) => {} },
+  teardown,
+) {
+  const postgres = await startSystemPostgres(initdb);
+  teardown.add(postgres.stop);
+  const backend = await recordingBackend();
+  teardown.add(backend.close);
+  const settings = {
+    ...postgres.settings,
+    PUBLIC_URL: "https://chaos.example",
+    VFA_RATE_LIMITS: "off",
+    VFA_LOG_LEVEL: "silent",
+  };
+  const nodes = await Promise.all([serve(settings), serve(settings)]);
+  teardown.add(() => Promise.all(nodes.map((node) => node.stop("SIGKILL"))));
+  await nodes[0].configure(chaosConfig(backend.url));
+  if (sabotage) await breakTheSpend(settings.DATABASE_URL);
+  const told = new Told();
+  const oneVisa = trafficOf({
+    nodes,
+    told,
+    merchant: await nodes[0].merchant(),
+    person: await nodes[0].person(),
+  });
+
+  const random = randomFrom(seed);
+  const faults = {
+    async "kill a node"() {
+      const victim = Math.floor(random() * nodes.length);
+      await nodes[victim].stop("SIGKILL");
+      nodes[victim] = await serve(nodes[victim].env);
+    },
+    async "crash Postgres"() {
+      await postgres.crash();
+      await sleep(500);
+      await postgres.start();
+    },
+    async "stall the backend"() {
+      const { respond } = backend;
+      backend.respond = () => undefined;
+      await sleep(2500);
+      backend.respond = respond;
+    },
+    "rotate the key": async () => ok(await nodes[0].admin("POST", "/keys/rotate")),
+  };
+  const names = Object.keys(faults);
+  const plan = Array.from({ length: faultCount }, (_, n) => ({
+    name: names[n % names.length],
+    place: random(),
+  })).sort((a, b) => a.place - b.place);
+
+  const deadline = Date.now() + limitMs;
+  let [attempts, faulting] = [0, true];
+  const goesOn = () =>
+    (told.visas.size < visas || faulting) && Date.now() < deadline && attempts < 40 * visas;
+  const workers = Array.from({ length: WORKERS }, async () => {
+    while (goesOn()) await oneVisa(randomFrom(`${seed} ${attempts++}`)).catch(() => sleep(200));
+  });
+  try {
+    for (const [n, { name }] of plan.entries()) {
+      const dueAt = Math.max(told.visas.size + 10, (visas * (n + 1)) / (faultCount + 1));
+      while (told.visas.size < dueAt && goesOn()) await sleep(20);
+      report(`${told.visas.size} visas: ${name}`);
+      await faults[name]();
+    }
+  } finally {
+    faulting = false;
+    await Promise.all(workers);
+  }
+
+  const result = await violationsOf({
+    databaseUrl: settings.DATABASE_URL,
+    operator: nodes[0],
+    arrivals: backend.received,
+    told,
+  });
+  return {
+    ...result,
+    visas: told.visas.size,
+    sends: told.sends,
+    revoked: told.revoked.size,
+    faults: plan.length,
+  };
+}

@@ -1,0 +1,81 @@
+import { decodeJwt } from "jose";
+import { setTimeout as sleep } from "node:timers/promises";
+import { send } from "../backend";
+import { Merchant, PAYMENT, SCOPES } from "../clients";
+
+export const BUDGET = { total: 400, maxUses: 12 };
+
+export function chaosConfig(backendUrl) {
+  return {
+    scopes: { [PAYMENT.scope]: { ...SCOPES["payment:init"], unattended: true, link: "static" } },
+    routes: [{ path: "/payments", scope: PAYMENT.scope, prod: backendUrl, timeoutMs: 1000 }],
+    rules: [{ name: "routine", scope: PAYMENT.scope, effect: "allow", when: "params.order == 'routine'" }],
+  };
+}
+
+/** What the product told its callers. It must all still be true at the end. */
+export class Told {
+  visas = new Set<string>();
+  decisions = new Map<string, string>();
+  revoked = new Set<string>();
+  sends = 0;
+}
+
+/** Gets one visa, by rule, by mandate or by passkey, and sends it three times. A failed step ends the attempt. */
+export function trafficOf({ nodes, merchant, person, told }) {
+  let mandate;
+  return async function oneVisa(random: () => number) {
+    const anyNode = () => nodes[Math.floor(random() * nodes.length)];
+    const shop = () => new Merchant(anyNode().url, merchant.id, merchant.apiKey);
+    const sign = async (handshake, decision) => {
+      person.url = anyNode().url;
+      const { status, body } = await person.decide(handshake, decision);
+      if (status === 200) told.decisions.set(handshake.id, body.status);
+      return shop().read(handshake);
+    };
+
+    const dice = random();
+    const action = {
+      ...PAYMENT,
+      params: {
+        amount: `${1 + Math.floor(random() * 80)}.10`,
+        currency: "EUR",
+        order: dice < 0.7 ? "routine" : "other",
+      },
+    };
+    const byMandate = dice >= 0.7 && dice < 0.92;
+    if (byMandate && !mandate) {
+      const bounds = {
+        scopes: [PAYMENT.scope],
+        endpoints: ["POST /payments"],
+        limits: { currency: { in: ["EUR"] } },
+        total: { amount: String(BUDGET.total) },
+      };
+      const { body } = await shop().call("POST", "/mandates", {
+        ...bounds,
+        maxUses: BUDGET.maxUses,
+        durationMs: 3_600_000,
+      });
+      mandate = (await sign(body, "ACCEPT")).mandate;
+    }
+    const used = byMandate ? mandate : undefined;
+    let handshake = await shop().ask({ ...action, mandate: used });
+    if (handshake.status === "pending" && byMandate) return void (mandate === used && (mandate = undefined));
+    if (handshake.status === "pending")
+      handshake = await sign(handshake, random() < 0.2 ? "REJECT" : "ACCEPT");
+    const { visa } = handshake;
+    if (!visa) return;
+
+    const jti = decodeJwt(visa).jti!;
+    told.visas.add(jti);
+    told.decisions.set(handshake.id, "accepted");
+    const revoke = async () =>
+      (await shop().call("POST", "/visas/revoke", { visa })).status === 200 && told.revoked.add(jti);
+    const spend = (delayMs) =>
+      sleep(delayMs).then(() => (told.sends++, send(anyNode().gatewayUrl, { ...action, visa })));
+    await Promise.allSettled(
+      random() < 0.1 ? [revoke(), spend(random() * 40), spend(random() * 40)] : [spend(0), spend(0)],
+    );
+    await spend(0);
+  };
+}
