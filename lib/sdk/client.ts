@@ -1,3 +1,5 @@
+import type { Proof } from "../protocol/proof";
+import type { Result as Report } from "../protocol/receipt";
 import type { VisaClaims } from "../protocol/visa";
 import { connectionFor } from "./connection";
 import { DeniedError, UnreachableError, VfaError, visaOf } from "./errors";
@@ -7,9 +9,12 @@ import type {
   Action,
   CallOptions,
   ClientOptions,
+  Delegation,
   GuardOptions,
   Handshake,
   HandshakeRequest,
+  Mandate,
+  MandateRequest,
   VerifyOptions,
   WaitOptions,
 } from "./types";
@@ -33,24 +38,24 @@ export class Vfa {
    */
   async guard<Params = undefined, Result = void>(
     request: HandshakeRequest<Params>,
-    run: (params: Frozen<Params>, claims: VisaClaims) => Result,
+    run: (params: Frozen<Params>, claims: VisaClaims, visa: string) => Result,
     options: GuardOptions = {},
   ): Promise<Awaited<Result>> {
     // Copied before anything is awaited: the caller's object may change while a person decides.
     const params = frozenCopy(request.params as Params);
     const fixed = { ...structuredClone({ ...request, params: undefined }), params };
     const created = await this.create(fixed, options);
-    let claims: VisaClaims;
+    let visa: string, claims: VisaClaims;
     try {
       if (created.status === "pending") await options.onPending?.(created);
-      const visa = visaOf(await this.wait(created, options));
+      visa = visaOf(await this.wait(created, options));
       claims = await this.verify(visa, fixed, { signal: options.signal, dpop: options.dpop });
       options.signal?.throwIfAborted();
     } catch (error) {
-      if (!(error instanceof VfaError)) await this.#withdraw(created.id);
+      if (!(error instanceof VfaError)) await this.withdraw(created.id);
       throw error;
     }
-    return await run(params, claims);
+    return await run(params, claims, visa);
   }
 
   async create(request: HandshakeRequest, { signal }: CallOptions = {}): Promise<Handshake> {
@@ -125,14 +130,50 @@ export class Vfa {
   }
 
   /** Leaves nothing to approve or spend, if the issuer can be told in time; otherwise both run out. */
-  async #withdraw(id: string): Promise<void> {
+  async withdraw(id: string): Promise<void> {
     const signal = AbortSignal.timeout(WITHDRAW_WITHIN_MS);
     await this.cancel(id, { signal })
       .catch(async () => this.revoke(visaOf(await this.get(id, { signal })), { signal }))
       .catch(() => undefined);
   }
+
+  /** The bundle that `vfa proof verify` checks offline. */
+  proof(id: string, { signal }: CallOptions = {}): Promise<Proof> {
+    return send(this.#connection, { method: "GET", path: `${pathOf(id)}/proof`, signal });
+  }
+
+  /** Records what came of a visa that `verify` or `guard` spent. The first report is final. */
+  async receipt(visa: string, report: Report, { signal }: CallOptions = {}): Promise<void> {
+    await send(this.#connection, {
+      method: "POST",
+      path: "/visas/receipt",
+      body: { ...report, visa },
+      signal,
+    });
+  }
+
+  /** Asks for a mandate. Once the handshake is accepted, `mandateOf` gives the mandate's id. */
+  requestMandate(request: MandateRequest, { signal }: CallOptions = {}): Promise<Handshake> {
+    const body = { ...request, requestId: request.requestId ?? crypto.randomUUID() };
+    return send(this.#connection, { method: "POST", path: "/mandates", body, signal });
+  }
+
+  getMandate(id: string, { signal }: CallOptions = {}): Promise<Mandate> {
+    return send(this.#connection, { method: "GET", path: pathOf(id, "mandates"), signal });
+  }
+
+  /** Gives the id of the delegate's mandate. It is tried once, since a repeat would make a second. */
+  async delegateMandate(id: string, body: Delegation, { signal }: CallOptions = {}): Promise<string> {
+    const path = `${pathOf(id, "mandates")}/delegate`;
+    const call = { method: "POST", path, body, signal, retryForMs: 0 } as const;
+    return (await send<{ mandate: string }>(this.#connection, call)).mandate;
+  }
+
+  async revokeMandate(id: string, { signal }: CallOptions = {}): Promise<void> {
+    await send(this.#connection, { method: "POST", path: `${pathOf(id, "mandates")}/revoke`, signal });
+  }
 }
 
-function pathOf(id: string): string {
-  return `/handshakes/${encodeURIComponent(id)}`;
+function pathOf(id: string, kind: "handshakes" | "mandates" = "handshakes"): string {
+  return `/${kind}/${encodeURIComponent(id)}`;
 }

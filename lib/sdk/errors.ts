@@ -71,9 +71,20 @@ export function errorFor({ error, reason, message }: ErrorBody, status: number):
 /** The visa of a handshake that has ended, or the error for its ending. */
 export function visaOf(handshake: HandshakeView): string {
   if (handshake.status === "accepted" && handshake.visa) return handshake.visa;
-  if (handshake.status === "rejected") throw new RejectedError("The request was rejected.", { handshake });
+  throw endingOf(handshake, "visa");
+}
+
+/** The id of the mandate that a handshake granted, or the error for its ending. */
+export function mandateOf(handshake: HandshakeView): string {
+  if (handshake.status === "accepted" && handshake.mandate) return handshake.mandate;
+  throw endingOf(handshake, "mandate");
+}
+
+function endingOf(handshake: HandshakeView, wanted: string): VfaError {
+  if (handshake.status === "rejected") return new RejectedError("The request was rejected.", { handshake });
   if (handshake.status === "expired")
-    throw new ExpiredError("The request expired before it was approved.", { handshake });
-  if (handshake.status === "cancelled") throw new CancelledError("The request was cancelled.", { handshake });
-  throw new RequestError(`The handshake is ${handshake.status} and has no visa.`, { handshake });
+    return new ExpiredError("The request expired before it was approved.", { handshake });
+  if (handshake.status === "cancelled")
+    return new CancelledError("The request was cancelled.", { handshake });
+  return new RequestError(`The handshake is ${handshake.status} and has no ${wanted}.`, { handshake });
 }

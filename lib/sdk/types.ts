@@ -1,9 +1,11 @@
 import type { Method } from "../protocol/endpoint";
 import type { HandshakeView } from "../protocol/handshake";
 import type { RawBody } from "../protocol/intent";
+import type { Bounds, MandateView } from "../protocol/mandate";
 import type { Fetch } from "./transport";
 
 export type Handshake = HandshakeView;
+export type Mandate = MandateView;
 
 export interface ClientOptions {
   /** The issuer's origin. Default: `VFA_URL`, else `http://localhost:3000`. */
@@ -39,6 +41,14 @@ export interface HandshakeRequest<Params = unknown> extends Action<Params> {
   returnUrl?: string;
   mandate?: string;
   jkt?: string;
+}
+
+export type MandateRequest = Bounds &
+  Pick<HandshakeRequest, "approver" | "requestedBy" | "requestId" | "returnUrl" | "ttlMs">;
+
+export interface Delegation extends Bounds {
+  /** The merchant that may use it. */
+  delegate: string;
 }
 
 export interface CallOptions {
