@@ -1,6 +1,6 @@
 import { writeFile } from "node:fs/promises";
 import { Document } from "yaml";
-import { importOpenApi, type Imported, type ImportOptions } from "../openapi/import/convert";
+import { importOpenApi, type Draft, type ImportOptions } from "../openapi/import/convert";
 import { backendUrl } from "../openapi/import/operation";
 import { MAX_DESCRIPTION_BYTES } from "../openapi/import/sources";
 import { check, plainName } from "../protocol/fields";
@@ -9,17 +9,18 @@ import { PlainError } from "../settings/plain-error";
 import { fileError, readWhole } from "./files";
 import { countOf, type OutputOptions } from "./output";
 
-const REVIEW =
-  " Imported from an OpenAPI description. Review each title and who approves before you apply it.";
+export type DraftOptions = OutputOptions & { output?: string };
 
-export async function importDescription(
-  file: string,
-  options: OutputOptions & ImportOptions & { output?: string },
-): Promise<void> {
-  for (const flag of ["prefix", "group"] as const) {
-    const result = check(plainName, options[flag]);
-    if ("mistakes" in result) throw new PlainError(`--${flag} ${result.mistakes[0]?.fault}.`);
-  }
+/** How a summary speaks of one kind of source. */
+interface Wording {
+  source: string;
+  noun: string;
+  skipped: string;
+}
+
+export async function importDescription(file: string, options: DraftOptions & ImportOptions): Promise<void> {
+  checkName("prefix", options.prefix);
+  checkName("group", options.group);
   const backend = options.backend && backendUrl(options.backend);
   if (options.backend !== undefined && !backend)
     throw new PlainError("--backend must be an http or https URL with no user, query or fragment.");
@@ -28,16 +29,30 @@ export async function importDescription(
   const { config, skipped } = imported;
   if (config.routes.length + skipped.length === 0)
     throw new PlainError(`${file} has no operations under \`paths\`, so there is nothing to convert.`);
+  await writeDraft(imported, options, {
+    source: "an OpenAPI description",
+    noun: "operation",
+    skipped: "Not converted, so the gateway answers 404:",
+  });
+}
+
+export function checkName(flag: string, value: string): void {
+  const result = check(plainName, value);
+  if ("mistakes" in result) throw new PlainError(`--${flag} ${result.mistakes[0]?.fault}.`);
+}
+
+export async function writeDraft(imported: Draft, options: DraftOptions, wording: Wording): Promise<void> {
+  const { config } = imported;
   const yaml = Object.assign(new Document(config, { aliasDuplicateObjects: false }), {
-    commentBefore: REVIEW,
+    commentBefore: ` Imported from ${wording.source}. Review each title and who approves before you apply it.`,
   });
   const text = yaml.toString({ lineWidth: 0 });
 
-  if (config.routes.length === 0) process.exitCode = 1;
+  if (Object.keys(config.scopes).length === 0) process.exitCode = 1;
   else if (options.output !== undefined) await save(options.output, text);
   else if (!options.json) process.stdout.write(text);
   if (options.json) console.log(JSON.stringify(imported));
-  else console.error(summaryOf(imported));
+  else console.error(summaryOf(imported, wording));
   if (Buffer.byteLength(text) > MAX_CONFIG_BYTES)
     console.error(
       `Warning: this is over the ${describeBytes(MAX_CONFIG_BYTES)} of a configuration; keep the scopes that you need.`,
@@ -51,13 +66,14 @@ async function save(file: string, text: string): Promise<void> {
   });
 }
 
-function summaryOf({ config, skipped, notes }: Imported): string {
+function summaryOf({ config, skipped, notes }: Draft, wording: Wording): string {
+  const count = Object.keys(config.scopes).length;
   const section = (title: string, lines: string[]): string[] =>
     lines.length > 0 ? ["", title, ...lines.map((line) => `  ${line}.`)] : [];
   return [
-    `Converted ${config.routes.length} of ${countOf(config.routes.length + skipped.length, "operation")}.`,
+    `Converted ${count} of ${countOf(count + skipped.length, wording.noun)}.`,
     ...section(
-      "Not converted, so the gateway answers 404:",
+      wording.skipped,
       skipped.map(({ operation, message }) => `${operation} ${message}`),
     ),
     ...section(

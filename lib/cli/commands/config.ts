@@ -1,5 +1,12 @@
-import { type Command } from "@commander-js/extra-typings";
+import { Option, type Command } from "@commander-js/extra-typings";
+import { withMcpServer } from "./mcp-server";
 import { examples, json } from "./options";
+
+const group = new Option("--group <name>", "the group that approves").default("approvers");
+const output = new Option(
+  "-o, --output <file>",
+  "write the configuration to a new file (default: standard output)",
+);
 
 export function addConfigCommands(program: Command): void {
   const config = program
@@ -18,9 +25,10 @@ export function addConfigCommands(program: Command): void {
     .addHelpText("after", examples("vfa config apply vfa.yaml"))
     .action(async (file, options) => (await import("../operator")).applyConfig(file, options));
 
-  program
+  const draft = program
     .command("import")
-    .description("draft a configuration from an existing API")
+    .description("draft a configuration from an existing API or MCP server");
+  draft
     .command("openapi <file>")
     .description("turn an OpenAPI 3.0 or 3.1 description into scopes and routes to review")
     .option(
@@ -28,12 +36,22 @@ export function addConfigCommands(program: Command): void {
       "where the gateway sends approved requests (default: the description's server)",
     )
     .option("--prefix <name>", "what each scope's name starts with", "api")
-    .option("--group <name>", "the group that approves", "approvers")
+    .addOption(group)
     .option("--reads", "also convert GET, HEAD and OPTIONS")
-    .option("-o, --output <file>", "write the configuration to a new file (default: standard output)")
+    .addOption(output)
     .addOption(json)
     .addHelpText("after", examples("vfa import openapi api.yaml --backend http://127.0.0.1:5000 -o vfa.yaml"))
     .action(async (file, options) => (await import("../import")).importDescription(file, options));
+  withMcpServer(draft.command("mcp"))
+    .description("turn an MCP server's tools into scopes to review")
+    .addOption(group)
+    .addOption(output)
+    .addOption(json)
+    .addHelpText(
+      "after",
+      examples("vfa import mcp --name files -o vfa.yaml -- mcp-server-filesystem /workspace"),
+    )
+    .action(async (argv, options) => (await import("../import-mcp")).importServer(argv, options));
 
   const policy = program.command("policy").description("try the rules without asking anyone");
   policy

@@ -60,6 +60,11 @@ export class BodySchema {
   private schema(source: Json, file: string, isPart = false): Json {
     if (typeof source === "boolean") return source;
     if (!isJsonObject(source)) throw new Unconvertible("has a schema that is not an object");
+    if (Array.isArray(source.items)) {
+      // A tuple, as drafts before 2020-12 wrote it.
+      const { items: prefixItems, additionalItems: items = true, ...rest } = source;
+      return this.schema({ ...rest, prefixItems, items }, file, isPart);
+    }
     const result: JsonObject = {};
     for (const [keyword, value] of Object.entries(source)) {
       const converted = this.keyword(keyword, value, file);

@@ -6,7 +6,7 @@ import { isJsonObject, ownField, type JsonObject } from "../../protocol/json";
 import { PlainError } from "../../settings/plain-error";
 import { bodyOf, noteParameters, routePath, serverUrl } from "./operation";
 import { Sources, Unconvertible, type Located } from "./sources";
-import { freeName, shownLine } from "./wording";
+import { freeName, shownLine, titleOf } from "./wording";
 
 export interface ImportOptions {
   /** Goes before each scope's name. */
@@ -22,12 +22,16 @@ export interface Remark {
   message: string;
 }
 
-export interface Imported {
-  config: { scopes: Record<string, ScopeConfig>; routes: RouteConfig[] };
+export interface Draft {
+  config: { scopes: Record<string, ScopeConfig> };
   /** Operations that got no scope and no route. */
   skipped: Remark[];
   /** What was lost from operations that were converted. */
   notes: Remark[];
+}
+
+export interface Imported extends Draft {
+  config: Draft["config"] & { routes: RouteConfig[] };
 }
 
 const READS = ["GET", "HEAD", "OPTIONS"];
@@ -122,8 +126,7 @@ class Importer {
 
     const name = slugOf(shownLine(operationId, 120)) || slugOf(`${method.toLowerCase()} ${template}`);
     const scope = freeName(`${options.prefix}:${name}`, (candidate) => candidate in scopes);
-    // Braces in a title would name fields.
-    const title = (shownLine(summary, 200) || label).replaceAll("{", "(").replaceAll("}", ")");
+    const title = titleOf(summary, label);
     scopes[scope] = { title, approvers: { group: options.group }, ...body };
     routes.push({ method, path, scope, prod });
     this.shapes.set(shape, label);

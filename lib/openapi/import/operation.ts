@@ -79,11 +79,16 @@ export function bodyOf(
   }
   if (types.length > 1 || json.type !== "application/json")
     note(`it takes ${types.map(quote).join(", ")}, and the gateway sends only application/json`);
-  const params = new BodySchema(sources, note).convert({ value: json.schema, file: body.file });
+  return { params: paramsOf({ sources, checker, note }, { value: json.schema, file: body.file }) };
+}
+
+/** A schema as a scope's `params`, if a configuration would take it. */
+export function paramsOf({ sources, checker, note }: Converting, schema: Located): JsonObject {
+  const params = new BodySchema(sources, note).convert(schema);
   const [mistake] = checker.mistakesInSchema(params);
   if (mistake)
     throw new Unconvertible(`has a body whose ${writePath(mistake.path) || "schema"} ${mistake.fault}`);
-  return { params };
+  return params;
 }
 
 /** Notes each parameter that the scope does not check or that the gateway does not pass on. */

@@ -24,7 +24,12 @@ export class Sources {
   readonly root: Located<Json>;
   private readonly files = new Map<string, Json>();
 
-  constructor(bytes: Uint8Array, name: string) {
+  /** `alone` is for a schema from a stranger, which must not name files of this machine. */
+  constructor(
+    bytes: Uint8Array,
+    name: string,
+    private readonly alone = false,
+  ) {
     this.root = { value: parse(bytes, name), file: path.resolve(name) };
     this.files.set(this.root.file, this.root.value);
   }
@@ -33,6 +38,7 @@ export class Sources {
   target(reference: string, from: string): Located<Json> & { key: string } {
     const unusable = (fault: string): Unconvertible =>
       new Unconvertible(`refers to ${quote(reference)}, which ${fault}`);
+    if (this.alone && !reference.startsWith("#")) throw unusable("is outside the schema");
     if (/^([a-z][a-z0-9+.-]*:|\/\/)/i.test(reference))
       throw unusable("is not fetched; save it beside the description and refer to that");
     let file: string, pointer: string, value: Json | undefined;

@@ -17,6 +17,11 @@ export function shownLine(text: Json | undefined, maxLength: number): string {
     : line;
 }
 
+/** A scope's title, without the braces that would name fields. */
+export function titleOf(text: Json | undefined, fallback: string): string {
+  return (shownLine(text, 200) || shownLine(fallback, 200)).replaceAll("{", "(").replaceAll("}", ")");
+}
+
 /** `name`, or the first of `name-2`, `name-3` and so on that is free. */
 export function freeName(name: string, isTaken: (name: string) => boolean): string {
   let candidate = name;

@@ -1,0 +1,38 @@
+import { fromJsonSchema, McpServer } from "@modelcontextprotocol/server";
+import { serveStdio } from "@modelcontextprotocol/server/stdio";
+import { setTimeout } from "node:timers/promises";
+
+const text = (value) => ({ content: [{ type: "text", text: JSON.stringify(value) }] });
+
+/** A server that remembers what it ran, and tells through a resource, which no gate is in front of. */
+export function toolServer(ran) {
+  const server = new McpServer({ name: "tools", version: "1.0.0" });
+  const inputSchema = fromJsonSchema({
+    type: "object",
+    properties: { region: { type: "string", "x-mcp-header": "Region" } },
+    additionalProperties: true,
+  });
+  for (const name of ["safe", "risky", "limited"]) {
+    server.registerTool(name, { inputSchema }, async (args, { mcpReq }) => {
+      ran.push(args);
+      const progressToken = mcpReq._meta?.progressToken;
+      if (progressToken !== undefined)
+        await mcpReq.notify({
+          method: "notifications/progress",
+          params: { progressToken, progress: 0, message: "Working" },
+        });
+      if (args.exit) process.exit(1);
+      await setTimeout(args.takesMs ?? 20);
+      return { ...text(args), isError: args.fail };
+    });
+  }
+  server.registerResource("state", "test://state", {}, ({ href }) => ({
+    contents: [{ uri: href, text: JSON.stringify({ ran, env: process.env }) }],
+  }));
+  return server;
+}
+
+if (process.argv[1] === import.meta.filename) {
+  const ran = [];
+  serveStdio(() => toolServer(ran));
+}
