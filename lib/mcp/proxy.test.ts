@@ -122,6 +122,18 @@ test("each refusal is a tool error that says why", async () => {
   expect(await runsOf(patient, call)).toBe(0);
 });
 
+test("calls run at once under --mandate until it is used up", async () => {
+  const bounds = { scopes: ["tool:t.risky"], endpoints: ["POST mcp://t/*"], maxUses: 1, durationMs: 600_000 };
+  const asked = ok(await agent.call("POST", "/mandates", bounds));
+  ok(await owner.decide(asked));
+  const { mandate } = await agent.read(asked);
+  const client = await connect(["--name", "t", "--hold", "1s", "--mandate", mandate, "--", ...TOOLS], env);
+  onTestFinished(() => client.close());
+  const call = callOf("risky");
+  expect(JSON.parse(textOf(await client.callTool(call)))).toEqual(call.arguments);
+  expect(textOf(await client.callTool(call))).toContain("Approval is pending");
+});
+
 test("an unreachable issuer means refusal", async () => {
   const VFA_URL = `http://127.0.0.1:${(await freePorts()).PORT}`;
   const client = await connect(["--name", "t", "--", ...TOOLS], { ...env, VFA_URL });
