@@ -3,9 +3,9 @@ import { McpProxy } from "../mcp/proxy";
 import { transportTo } from "../mcp/wrapped-server";
 import { Vfa } from "../sdk/client";
 import type { ServerOptions } from "./commands/mcp-server";
+import { durationOf } from "./duration";
 import { STOP_SIGNALS } from "./exec/command";
 import { serverAddress } from "./mcp-address";
-import { durationOf } from "./mcp-duration";
 import { serverUrl } from "./server-url";
 
 /** Short, so that the model hears of an outage long before its client gives up. */

@@ -70,8 +70,10 @@ test("--argv-param and --param-json sign fields, and --json reports events", asy
   ]);
   running.child.stdin!.end("from standard input");
   const [, pageUrl] = await running.printed(/"pageUrl":"(.*?)"/);
-  expect(ok(await ada.open(await pageAt(pageUrl))).intent.params).toEqual({ count: 2, argv: ["cat", "-"] });
-  const { stdout, stderr } = await decidePrinted(running, ada);
+  const opened = ok(await ada.open(await pageAt(pageUrl)));
+  expect(opened.intent.params).toEqual({ count: 2, argv: ["cat", "-"] });
+  ok(await ada.wallet("/decide", ada.sign(opened)));
+  const { stdout, stderr } = await running.ended;
   expect(stdout).toBe("from standard input");
   expect(
     stderr

@@ -2,6 +2,7 @@ import { messageOf, quote } from "../../protocol/errors";
 import { readJson, type Json } from "../../protocol/json";
 import type { HandshakeRequest } from "../../sdk/types";
 import { PlainError } from "../../settings/plain-error";
+import { durationOf } from "../duration";
 
 export interface RequestOptions {
   scope: string[];
@@ -16,7 +17,6 @@ export interface RequestOptions {
 }
 
 const MAX_ENDPOINT_LENGTH = 2048;
-const UNIT_MS: Record<string, number> = { s: 1_000, m: 60_000, h: 3_600_000 };
 
 export function requestFor(argv: string[], options: RequestOptions): HandshakeRequest {
   const { scope, argvParam, ttl, approver, requestedBy, requestId, mandate } = options;
@@ -40,7 +40,7 @@ export function requestFor(argv: string[], options: RequestOptions): HandshakeRe
     params: fields.length > 0 ? Object.fromEntries(fields) : undefined,
     // So that this visa can never open a gateway route of the same scope.
     audience: "exec",
-    ttlMs: ttl === undefined ? undefined : durationMs(ttl),
+    ttlMs: ttl === undefined ? undefined : durationOf("--ttl", ttl),
     approver,
     requestedBy,
     requestId,
@@ -70,11 +70,4 @@ function jsonField(pair: string): [string, Json] {
   } catch (error) {
     throw new PlainError(`--param-json ${quote(name)}: ${messageOf(error)}`);
   }
-}
-
-function durationMs(text: string): number {
-  const [, count, unit = ""] = /^([1-9]\d{0,5})([smh])$/.exec(text) ?? [];
-  const unitMs = UNIT_MS[unit];
-  if (!unitMs) throw new PlainError(`--ttl takes a duration such as 90s, 15m or 1h, not ${quote(text)}.`);
-  return Number(count) * unitMs;
 }
