@@ -56,3 +56,7 @@ cases:
       params: { path: [.env] },
       expect: deny,
     }
+  - name: .env behind backslashes
+    scope: tool:files.read_text_file
+    params: { path: '/workspace/.env/a\..\..\b/..' }
+    expect: deny

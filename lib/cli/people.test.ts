@@ -26,7 +26,10 @@ test("user set, keys and recover act on the person", async () => {
   expect(parse((await vfa(["user", "keys", "ada"], server.env)).stdout)).toEqual({
     ada: [person.passkeys[0].publicKey],
   });
-  const token = (await vfa(["user", "recover", "ada"], server.env)).stdout.trim().split("/").at(-1);
+  const token = (await vfa(["user", "recover", (await server.person()).username], server.env)).stdout
+    .trim()
+    .split("/")
+    .at(-1);
   ok(await server.stranger().wallet("/recover/options", { token }));
 });
 

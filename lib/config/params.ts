@@ -2,9 +2,11 @@ import addFormats from "ajv-formats";
 import { Ajv2020, type ErrorObject, type ValidateFunction } from "ajv/dist/2020.js";
 import { messageOf, quote } from "../protocol/errors";
 import { check, shownText, type Mistake } from "../protocol/fields";
+import { canonical } from "../protocol/hash";
 import type { Json, JsonObject } from "../protocol/json";
+import { parseUrl } from "../protocol/links";
 import { CURRENCY, MONEY } from "../protocol/money";
-import { COMBINERS, facetsOf, pointerSteps, subschemasOf } from "./json-schema";
+import { COMBINERS, declaredFields, facetsOf, pointerSteps, subschemasOf } from "./json-schema";
 
 const FORMAT_HINTS: Record<string, string> = {
   money: 'must be an amount written as a decimal string, such as "24.90"',
@@ -26,6 +28,17 @@ export class ParamsChecker {
       logger: false,
     }),
   )
+    // The library's own `url` and `uniqueItems` take quadratic time, which a merchant could stall the process with.
+    .addFormat("url", (text) => /^(https?|ftp):\/\/\S+$/i.test(text) && !!parseUrl(text))
+    .removeKeyword("uniqueItems")
+    .addKeyword({
+      keyword: "uniqueItems",
+      type: "array",
+      schemaType: "boolean",
+      error: { message: "must not hold an item twice" },
+      validate: (unique: boolean, items: Json[]) =>
+        !unique || new Set(items.map(canonical)).size === items.length,
+    })
     .addFormat("money", MONEY)
     .addFormat("currency", CURRENCY);
 
@@ -99,15 +112,23 @@ function closed(root: JsonObject): JsonObject {
   for (const { schema } of open) {
     const combined = COMBINERS.some((keyword) => keyword in schema);
     schema[combined ? "unevaluatedProperties" : "additionalProperties"] = false;
+    if (combined) refuseInheritedNames(schema, root);
   }
   if (!("type" in root) && !COMBINERS.some((keyword) => keyword in root)) root.type = "object";
   return root;
 }
 
+/** Ajv counts `__proto__`, `constructor` and their kind as evaluated, since every object has them. */
+function refuseInheritedNames(schema: JsonObject, root: JsonObject): void {
+  const declared = declaredFields(facetsOf(schema, root));
+  const names = Object.getOwnPropertyNames(Object.prototype).filter((name) => !declared.has(name));
+  schema.propertyNames = { allOf: [schema.propertyNames ?? true, { not: { enum: names } }] };
+}
+
 function mistakeOf({ instancePath, keyword, params, message }: ErrorObject): Mistake {
   const path = pointerSteps(instancePath).map((step) => (/^\d{1,9}$/.test(step) ? Number(step) : step));
   const details = params as Record<string, string | undefined>;
-  const extra = details.additionalProperty ?? details.unevaluatedProperty;
+  const extra = details.additionalProperty ?? details.unevaluatedProperty ?? details.propertyName;
   if (extra !== undefined) return { path: [...path, extra], fault: "is not a field of this scope" };
   if (keyword === "required") return { path: [...path, details.missingProperty ?? ""], fault: "is required" };
   return { path, fault: FORMAT_HINTS[details.format ?? ""] ?? message ?? "is not valid" };

@@ -134,6 +134,25 @@ describe("schemas are closed unless they say otherwise", () => {
     ]);
   });
 
+  test.each(["__proto__", "constructor"])("even to %s", (name) => {
+    const params = JSON.parse(`{"name":"A","${name}":{"admin":true}}`);
+    expect([takes(person, params), takes({ anyOf: [person, { properties: { age: {} } }] }, params)]).toEqual([
+      false,
+      false,
+    ]);
+  });
+
+  test("uniqueItems and url hold, on the largest params too", () => {
+    const schema = { properties: { list: { type: "array", uniqueItems: true }, link: { format: "url" } } };
+    const list = Array.from({ length: 80_000 }, (_, n) => ({ n }));
+    const values = [
+      { list, link: "https://a.example/x" },
+      { list: [...list, { n: 7 }] },
+      { link: `http://${":".repeat(1_000_000)}` },
+    ];
+    expect(values.map((value) => takes(schema, value))).toEqual([true, false, false]);
+  });
+
   test("and open when they do", () => {
     expect(takes({ ...person, additionalProperties: true }, { anything: { at: "all" } })).toBe(true);
     expect(takes({ properties: { note: {} } }, { note: { free: "form" } })).toBe(true);

@@ -1,4 +1,5 @@
 import { pathSegments } from "../protocol/endpoint";
+import { Refusal } from "../protocol/errors";
 import { matchPath } from "../protocol/path-patterns";
 import type { RouteConfig } from "./schema";
 
@@ -11,23 +12,53 @@ export function methodOf(route: Pick<RouteConfig, "method">): string {
   return route.method ?? "POST";
 }
 
+/** A path as lenient backends read it: Express, for one, ignores letter case and a trailing slash. */
+function loosely(segments: string[]): string[] {
+  return (segments.length > 1 && segments.at(-1) === "" ? segments.slice(0, -1) : segments).map((segment) =>
+    segment.toLowerCase(),
+  );
+}
+
+function rankOf(pattern: string[]): string {
+  return pattern.map((segment) => (segment === "*" ? 2 : segment.startsWith(":") ? 1 : 0)).join("");
+}
+
 /** Finds a request's route. From the left, a literal beats a parameter, which beats `*`; order is irrelevant. */
 export class RouteTable<Route extends Pick<RouteConfig, "method" | "path"> = RouteConfig> {
-  private readonly entries: { route: Route; pattern: string[]; rank: string }[];
+  private readonly entries: { route: Route; pattern: string[]; loose: string[]; rank: string }[];
 
   constructor(routes: Route[]) {
-    const rankOf = (segment: string): number => (segment === "*" ? 2 : segment.startsWith(":") ? 1 : 0);
     this.entries = routes
-      .map((route) => ({ route, pattern: pathSegments(route.path) }))
-      .map((entry) => ({ ...entry, rank: entry.pattern.map(rankOf).join("") }))
+      .map((route) => {
+        const pattern = pathSegments(route.path);
+        return { route, pattern, loose: loosely(pattern), rank: rankOf(loosely(pattern)) };
+      })
       .sort((a, b) => a.rank.localeCompare(b.rank));
   }
 
+  /** Refuses a path that would pass under a wide route, and that the backend could take for a narrower one. */
   match(method: string, segments: string[]): RouteMatch<Route> | undefined {
-    for (const { route, pattern } of this.entries) {
+    for (const { route, pattern, rank } of this.entries) {
       const pathParams = methodOf(route) === method ? matchPath(pattern, segments) : undefined;
-      if (pathParams) return { route, pathParams };
+      if (!pathParams) continue;
+      if (/[12]/.test(rank) && (this.looseEntry(method, segments)?.rank ?? rank) < rank) {
+        throw new Refusal(
+          "ambiguous_path",
+          "The path differs from another route's only in letter case or a trailing slash. Write it exactly.",
+        );
+      }
+      return { route, pathParams };
     }
     return undefined;
+  }
+
+  /** The route that a lenient backend would take the path for. */
+  matchLoosely(method: string, segments: string[]): Route | undefined {
+    return this.looseEntry(method, segments)?.route;
+  }
+
+  private looseEntry(method: string, segments: string[]): { route: Route; rank: string } | undefined {
+    const path = loosely(segments);
+    return this.entries.find(({ route, loose }) => methodOf(route) === method && matchPath(loose, path));
   }
 }

@@ -245,6 +245,13 @@ test("the most specific route wins, and the query goes on as signed", async () =
   ]);
 });
 
+test("another spelling of a narrow route cannot pass under a wide one", async () => {
+  for (const endpoint of ["/files/Index", "/files/index/", "/FILES/a"]) {
+    expect((await call({ method: "GET", endpoint })).verdict).toBe("400 deny ambiguous_path");
+  }
+  expect((await call({ method: "GET", endpoint: "/Other/" })).verdict).toBe("401 deny missing_visa");
+});
+
 test("a body that is not JSON is bound by digest and type, where the scope allows it", async () => {
   const body = Buffer.from([0x25, 0x50, 0xff, 0x00]);
   const request = {

@@ -71,6 +71,11 @@ test("nor does one that wraps the assertions of a spent approval, even after a r
   expect(backend.received).toHaveLength(1);
 });
 
+test("nor one that drops the approval's binding to a key", async () => {
+  const bound = await shop.approved([ada, bob], { ...DEPLOY, jkt: "k".repeat(43) });
+  expect(refusal(await call(await forge(bound, { cnf: undefined })))).toBe("403 forbidden pin_mismatch");
+});
+
 test("nor one that moves real assertions to another intent", async () => {
   const [real, target] = [
     await shop.approved([ada, bob], DEPLOY),

@@ -33,7 +33,7 @@ export class Pins {
   }
 
   covering(method: string, segments: string[]): Pin | undefined {
-    return this.table.match(method, segments)?.route;
+    return this.table.matchLoosely(method, segments) ?? this.table.match(method, segments)?.route;
   }
 
   /** `claims` are already known to describe the request. Returns the intent that the pinned people signed. */
@@ -55,7 +55,10 @@ export class Pins {
         ({ statement }) => statement.decision === "ACCEPT" && statement.intentHash === claims.intentHash,
       );
     let people = 0;
-    for (const keys of Object.values(pin.approvers)) if (await anySigned(keys, accepts, claims.iss)) people++;
+    const requester = intent.approvers.requestedBy?.username.toLowerCase();
+    for (const [name, keys] of Object.entries(pin.approvers)) {
+      if (name.toLowerCase() !== requester && (await anySigned(keys, accepts, claims.iss))) people++;
+    }
     if (people < pin.quorum) throw pinMismatch();
     if (existsSync(this.markOf(intent))) throw alreadyRun();
     return intent;
@@ -89,6 +92,7 @@ function describes(intent: Intent, claims: VisaClaims): boolean {
   return (
     same &&
     Number.isSafeInteger(intent.expMs) &&
+    intent.jkt === claims.cnf?.jkt &&
     bodyHashOf(intent) === claims.bodyHash &&
     intent.rawBody?.contentType === claims.contentType
   );

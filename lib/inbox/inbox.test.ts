@@ -33,6 +33,14 @@ test("the inbox holds what a person may still sign, with no links, and wakes whe
   expect(await waitingFor(ada)).toEqual([]);
 });
 
+test("one merchant cannot crowd another out of an inbox", async () => {
+  const [ada, pest] = [await server.person(), await server.merchant()];
+  const { id } = await shop.ask({ ...PAYMENT, approver: ada.id });
+  await Promise.all(Array.from({ length: 25 }, () => pest.ask({ ...PAYMENT, approver: ada.id })));
+  const waiting = await waitingFor(ada);
+  expect([waiting.length, waiting.includes(id)]).toEqual([21, true]);
+});
+
 describe("number matching", async () => {
   const ada = await server.person(["staff"]);
   const ask = () => shop.ask({ ...PAYMENT, approver: ada.username });

@@ -36,11 +36,7 @@ export async function waitForInbox(
       [...stops, looked.signal],
     );
     try {
-      const ids = (await addressedTo(rt.db, user, { pendingAt: new Date(rt.now()) })).map(({ id }) => id);
-      const open = await rt.db.handshake.findMany({
-        where: { id: { in: ids }, decisions: { none: { userId: user.id } } },
-        select: { id: true },
-      });
+      const open = await addressedTo(rt.db, user, { pendingAt: new Date(rt.now()) });
       const digest = hashJson(open.map(({ id }) => id).sort());
       if (digest !== seen || leftMs < 1 || stops.some((stop) => stop.aborted)) {
         return { requests: await summaries(rt, user, open), digest, nowMs: rt.now() };

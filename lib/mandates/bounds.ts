@@ -94,6 +94,17 @@ export function checkGrantable(scopes: Scope[], bounds: Bounds): void {
     }
     const everyField = Object.fromEntries(Array.from(fieldsOf(scope).keys(), (name) => [name, null]));
     const labels = labelsFor([scope.params ?? {}], everyField);
+    const money = labels.fields?.filter(({ format }) => format === "money") ?? [];
+    const uncapped = money.filter(
+      ({ name }) => bounds.limits?.[name]?.max === undefined && bounds.total?.[name] === undefined,
+    );
+    // A cap on the fee alone would read as a cap on the payment.
+    if (uncapped[0] && uncapped.length < money.length) {
+      throw new Refusal(
+        "invalid_mandate",
+        `A mandate that caps one amount must cap them all. Add a max or a total for ${uncapped[0].name}.`,
+      );
+    }
     const sumsMoney = labels.fields?.some(
       ({ name, format }) => format === "money" && bounds.total?.[name] !== undefined,
     );

@@ -17,6 +17,12 @@ await server.configure({
       approvers: { group: "leads" },
       unattended: true,
     },
+    fees: {
+      title: "Pay",
+      approvers: "anyone",
+      unattended: true,
+      params: { properties: { amount: { format: "money" }, fee: { format: "money" } } },
+    },
     loose: { ...SCOPES["open:*"], unattended: true },
     big: { title: "Go big", approvers: { group: "leads", quorum: 2 }, unattended: true },
   },
@@ -91,6 +97,27 @@ test("granting takes the scope's own approvers and quorum, and an unattended sco
   expect(refusal(await request({ scopes: ["payment:init"] }))).toBe("403 policy_denied scope_attended");
   for (const limits of [undefined, { currency: { in: ["EUR", "JPY"] } }])
     expect(refusal(await request({ limits }))).toBe("400 invalid_request invalid_mandate");
+});
+
+test("a cap on one amount cannot pass for a cap on all", async () => {
+  const asking = (limits) => request({ scopes: ["fees"], total: undefined, limits });
+  expect(refusal(await asking({ fee: { max: "1" } }))).toBe("400 invalid_request invalid_mandate");
+  const { intent, display } = ok(
+    await ada.open(ok(await asking({ fee: { max: "1" }, amount: { max: "900" } }))),
+  );
+  expect(mandateSentence(intent.bounds, display, "en")).toMatch(
+    /900 .* at a time \(amount\), 1 .* at a time \(fee\)/,
+  );
+});
+
+test("a recovery link ends what a lost passkey left standing", async () => {
+  const bob = await server.person(["leads"]);
+  const [mandate, halfSigned] = [await granted({}, bob), await agent.ask({ scope: "big", endpoint: "/x" })];
+  ok(await bob.decide(halfSigned));
+  ok(await server.admin("POST", `/users/${bob.id}/recovery`));
+  expect([await outcome(mandate), (await agent.read(halfSigned)).status, (await bob.login()).status]).toEqual(
+    ["pending", "cancelled", 401],
+  );
 });
 
 test("what is outside it waits for a person and costs nothing; rules come first", async () => {

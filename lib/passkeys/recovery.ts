@@ -1,11 +1,13 @@
 import type { PublicKeyCredentialCreationOptionsJSON } from "@simplewebauthn/server";
 import { z } from "zod";
 import type { Prisma, User } from "../database/generated/client";
-import { change } from "../ledger/change";
+import { cancelHandshake } from "../handshakes/cancel";
+import { change, type Change } from "../ledger/change";
+import { revokeMandate } from "../mandates/grant";
 import { lockUser, requireUser, signOutEverywhere, userDisabled } from "../people/people";
 import { startSession, type SignIn } from "../people/sessions";
 import { personOf } from "../people/usernames";
-import { Refusal } from "../protocol/errors";
+import { isRefusal, Refusal } from "../protocol/errors";
 import { opaqueText } from "../protocol/fields";
 import { hash } from "../protocol/hash";
 import { randomToken } from "../protocol/random";
@@ -18,7 +20,10 @@ const RECOVERY_LIFETIME_MS = 86_400_000;
 
 export const recoveryRequest = z.strictObject({ token: opaqueText });
 
-/** Whoever holds the link becomes this person. A new link voids the last. */
+/**
+ * Whoever holds the link becomes this person. The old passkeys may be in other hands, so they end now, with
+ * all that they left standing, and not only when the link is used. A new link voids the last.
+ */
 export async function issueRecovery(rt: Runtime, idOrName: string): Promise<{ url: string; expMs: number }> {
   const { id: userId } = await requireUser(rt.db, idOrName);
   const token = randomToken(32);
@@ -27,9 +32,36 @@ export async function issueRecovery(rt: Runtime, idOrName: string): Promise<{ ur
   await change(rt, async (tx) => {
     await lockUser(tx, userId);
     await tx.db.recovery.upsert({ where: { userId }, create: data, update: data });
+    await voidPasskeys(tx, userId);
     tx.record("user.recovery_issued", { userId, expMs });
   });
+  await endWhatTheySigned(rt, userId);
   return { url: `${rt.settings.publicUrl}/wallet/recover/${token}`, expMs };
+}
+
+async function voidPasskeys(tx: Change, userId: string): Promise<void> {
+  await tx.db.passkey.deleteMany({ where: { userId } });
+  await signOutEverywhere(tx, userId);
+}
+
+/** The link is given out only after this, so a failure here is seen, and trying again finishes the job. */
+async function endWhatTheySigned(rt: Runtime, userId: string): Promise<void> {
+  const halfSigned = await rt.db.handshake.findMany({
+    where: { status: "pending", decisions: { some: { userId } } },
+    select: { id: true },
+  });
+  for (const handshake of halfSigned) {
+    await cancelHandshake(rt, handshake, "recovery").catch((error: unknown) => {
+      if (!isRefusal(error)) throw error;
+    });
+  }
+  const live = {
+    signerIds: { has: userId },
+    parentId: null,
+    revokedAt: null,
+    expiresAt: { gt: new Date(rt.now()) },
+  };
+  for (const mandate of await rt.db.mandate.findMany({ where: live })) await revokeMandate(rt, mandate);
 }
 
 export async function userToRecover(
@@ -50,7 +82,6 @@ export async function recoveryOptions(
   return creationOptions(rt, await issueChallenge(rt, "recover", { userId: user.id, tokenHash }), user);
 }
 
-/** The new passkey replaces all the old ones, and every sign-in ends. */
 export async function recover(rt: Runtime, credential: Attestation): Promise<SignIn> {
   const challenge = claimedChallenge(credential);
   const passkey = await verifyAttestation(rt, credential, challenge);
@@ -64,8 +95,7 @@ export async function recover(rt: Runtime, credential: Attestation): Promise<Sig
     await lockUser(tx, userId);
     const user = recoverable(await userToRecover(tx.db, rt.now(), tokenHash));
     await tx.db.recovery.delete({ where: { userId } });
-    await tx.db.passkey.deleteMany({ where: { userId } });
-    await signOutEverywhere(tx, userId);
+    await voidPasskeys(tx, userId);
     tx.record("user.recovered", { userId, keyHash: await storePasskey(rt, tx, userId, passkey) });
     return { user: personOf(user), sessionToken: await startSession(rt, tx, userId) };
   });

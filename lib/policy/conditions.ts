@@ -26,10 +26,11 @@ const env = celEnv({
   ],
 });
 
-/** One spelling for each path: forward slashes, no dot segments, no doubled or trailing slash. Links are not followed. */
+/** One spelling for each path: no dot segments, no doubled or trailing slash. Links are not followed. */
 function cleanPath(path: string): string {
-  if (path.includes("\0")) throw new Error("cleanPath() was given a path with a NUL");
-  return posix.normalize(path.normalize("NFC").replaceAll("\\", "/")).replace(/(?<=.)\/$/, "");
+  // A backslash separates on Windows and is a letter elsewhere, so either reading could be walked around.
+  if (/[\0\\]/.test(path)) throw new Error("cleanPath() was given a path with a backslash or a NUL");
+  return posix.normalize(path.normalize("NFC")).replace(/(?<=.)\/$/, "");
 }
 
 /** Maps, not objects, so that no key of a merchant's can be taken for a property or a protobuf type. */

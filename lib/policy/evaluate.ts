@@ -75,7 +75,12 @@ export function evaluate(catalogue: Catalogue, situation: Situation): Ruling {
   const enforced = trace.filter(({ rule }) => rule.mode !== "shadow");
   const matched = (effect: RuleConfig["effect"]): Step[] =>
     enforced.filter((step) => step.result === "matched" && step.rule.effect === effect);
-  const allowing = matched("allow").filter(({ scope }) => catalogue.scope(scope)?.unattended);
+  // No schema checks a query and nobody would see it, so only a rule that looks at the endpoint can allow one.
+  const answersFor = ({ when }: RuleConfig): boolean =>
+    !situation.endpoint.includes("?") || /\bendpoint\b/.test(when ?? "");
+  const allowing = matched("allow").filter(
+    ({ scope, rule }) => catalogue.scope(scope)?.unattended && answersFor(rule),
+  );
   const allAllowed = situation.scopes.every((name) => allowing.some(({ scope }) => scope === name));
 
   const byPrecedence = [

@@ -64,7 +64,7 @@ export function explain(catalogue: Catalogue, given: Example, nowMs: number): Ex
     none: [
       "ask",
       wouldAllow
-        ? "A rule allows it, but that counts only if every scope is unattended and allowed."
+        ? "A rule allows it, but that counts only if every scope is unattended and allowed, and any query is checked by the rule."
         : "No rule settles it, so a mandate or a person does.",
     ],
   } as const;

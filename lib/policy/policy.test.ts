@@ -73,6 +73,22 @@ test("allow needs every scope to be unattended and allowed, and no named approve
   expect(await outcome(["auto:x", "auto:pay"], { amount: "500" })).toBe("rule_denied");
 });
 
+test("a query is allowed only by a rule that looks at the endpoint", async () => {
+  const endpoint = "/x?amount=9999";
+  expect(await outcome("auto:pay", { amount: "1" }, agent, { endpoint })).toBe("pending");
+  const config = JSON.stringify({ scopes, rules: [{ ...rules[0], when: `endpoint == '${endpoint}'` }] });
+  expect(
+    ok(
+      await server.admin("POST", "/policy/simulate", {
+        merchant: agent.id,
+        scope: "auto:x",
+        endpoint,
+        config,
+      }),
+    ).outcome,
+  ).toBe("allow");
+});
+
 test.each([
   {},
   { amount: "" },

@@ -44,14 +44,19 @@ export function quantityWords(
 
 /** "Up to €100.00 at a time, €500.00 in all, 50 times, for 8 hours." It holds none of the merchant's text. */
 export function mandateSentence(bounds: Bounds, display: Display, locale?: string): string {
+  const amounts = display.labels.fields?.filter(({ format }) => format === "money") ?? [];
   const money = (
     field: string,
     quantity: Quantity | undefined,
     words: (amount: string) => string,
-  ): string[] =>
-    quantity !== undefined && isMoney(field, display)
-      ? [words(quantityWords(field, quantity, bounds, display, locale))]
-      : [];
+  ): string[] => {
+    const known = amounts.find(({ name }) => name === field);
+    if (quantity === undefined || !known) return [];
+    return [
+      words(quantityWords(field, quantity, bounds, display, locale)) +
+        (amounts.length > 1 ? ` (${known.label ?? field})` : ""),
+    ];
+  };
   const parts = [
     ...Object.entries(bounds.limits ?? {}).flatMap(([field, { max }]) =>
       money(field, max, (amount) => `${amount} at a time`),

@@ -28,7 +28,7 @@ export function addPeopleCommands(program: Command): void {
     .action(async (username, options) => (await import("../people")).setPerson(username, options));
   user
     .command("recover <username>")
-    .description("print a one-use link that replaces all of a person's passkeys with a new one")
+    .description("void all of a person's passkeys, and print a one-use link to create a new one")
     .addOption(json)
     .addHelpText("after", examples("vfa user recover dana"))
     .action(async (username, options) => (await import("../people")).recoverPerson(username, options));
