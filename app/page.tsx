@@ -26,8 +26,11 @@ export default function Home(): ReactNode {
   const { demo } = currentRuntime().settings;
   return (
     <div className="mx-auto flex min-h-dvh max-w-5xl flex-col px-5">
-      <header className="py-5">
+      <header className="flex items-center justify-between py-5">
         <Logo name="VFA Handshake" href="/" />
+        <ButtonLink href="/console" kind="quiet" size="small">
+          Console
+        </ButtonLink>
       </header>
       <main className="flex flex-1 flex-col justify-center gap-14 py-10">
         <div className="max-w-3xl">

@@ -1,6 +1,6 @@
 import { showHeadlines, type Display, type HeadlinePart } from "@/lib/protocol/display";
 import type { Json } from "@/lib/protocol/json";
-import { Bot } from "lucide-react";
+import { BadgeCheck, Bot } from "lucide-react";
 import type { ReactNode } from "react";
 import { useLocale } from "./browser";
 import { ForeignText } from "./foreign-text";
@@ -29,7 +29,7 @@ function Part({ part }: { part: HeadlinePart }): ReactNode {
 }
 
 export function MerchantBadge({ display, caption }: { display: Display; caption: string }): ReactNode {
-  const { merchantName: name, agent } = display;
+  const { merchantName: name, agent, domain } = display;
   return (
     <div className="flex min-w-0 items-center gap-3">
       <span
@@ -42,6 +42,12 @@ export function MerchantBadge({ display, caption }: { display: Display; caption:
         <span className="block font-semibold">
           <ForeignText text={name} />
         </span>
+        {domain && (
+          <span className="flex items-center gap-1 text-sm font-medium wrap-anywhere text-good">
+            <BadgeCheck className="size-4 shrink-0" role="img" aria-label="Verified domain" />
+            {domain}
+          </span>
+        )}
         <span className="text-sm text-muted">
           {agent && <strong className="font-semibold text-warn">An AI agent </strong>}
           {caption}

@@ -19,13 +19,21 @@ interface Props {
   shared: Attributes | undefined | null;
   /** Shown as a record of what was asked, not as a question. */
   past?: boolean;
+  /** Part of a larger page, whose focus it must not take. */
+  quiet?: boolean;
 }
 
 /**
  * Renders from the intent, its display and the statement alone, which are what a signature covers.
  * Memoised, so that a megabyte of params is not laid out again with each tick of the countdown.
  */
-export const IntentCard = memo(function IntentCard({ intent, display, shared, past }: Props): ReactNode {
+export const IntentCard = memo(function IntentCard({
+  intent,
+  display,
+  shared,
+  past,
+  quiet = past,
+}: Props): ReactNode {
   const locale = useLocale();
   const { bounds } = intent;
   const fields = bounds ? mandateFields(bounds, display, locale) : showFields(display, intent.params, locale);
@@ -37,7 +45,7 @@ export const IntentCard = memo(function IntentCard({ intent, display, shared, pa
         display={display}
         caption={`${past ? "asked" : "asks"} ${requestedBy ? `on behalf of ${requestedBy.username}` : "for approval"}`}
       />
-      <ScreenTitle className="mt-4 mb-3" quiet={past}>
+      <ScreenTitle className="mt-4 mb-3" quiet={quiet}>
         <Headline display={display} params={intent.params} />
       </ScreenTitle>
       {bounds && (

@@ -1,5 +1,6 @@
 "use client";
 
+import { OPERATORS } from "@/lib/protocol/wallet";
 import { MailX } from "lucide-react";
 import type { ReactNode } from "react";
 import { ButtonLink } from "../ui/button";
@@ -13,12 +14,15 @@ export function InviteScreen({
 }: {
   invite: { token: string; username: string; groups: string[] } | null;
 }): ReactNode {
+  const operates = invite?.groups.includes(OPERATORS);
+  const groups = invite?.groups.filter((group) => group !== OPERATORS) ?? [];
   return (
     <Screen>
       {invite ? (
-        <CreatePasskey invite={invite} onDone={() => location.replace("/wallet")}>
+        <CreatePasskey invite={invite} onDone={() => location.replace(operates ? "/console" : "/wallet")}>
+          <Notice tone="info">{operates && "You are invited to run this server as an operator."}</Notice>
           <Notice tone="info">
-            {invite.groups.length > 0 && `You are invited to approve for: ${invite.groups.join(", ")}.`}
+            {groups.length > 0 && `You are invited to approve for: ${groups.join(", ")}.`}
           </Notice>
         </CreatePasskey>
       ) : (

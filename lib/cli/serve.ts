@@ -1,5 +1,6 @@
 import { setFlagsFromString } from "node:v8";
 import { localOrigin } from "../http/listen";
+import { firstOperatorInvite } from "../people/first-operator";
 import type { Runtime } from "../runtime/runtime";
 import { checkPorts } from "../server/preflight";
 import { startServer, type StartOptions } from "../server/start";
@@ -24,7 +25,8 @@ export async function serve(options: ServeOptions): Promise<void> {
   const server = await startServer(settings, options);
   try {
     for (const warning of await startupWarnings(server.rt)) console.error(`Warning: ${warning}`);
-    console.log(banner(server.rt, options.only));
+    const invite = options.only === "gateway" ? undefined : await firstOperatorInvite(server.rt);
+    console.log(banner(server.rt, options.only, invite));
     await asked;
   } finally {
     await server.stop();
@@ -42,7 +44,7 @@ function askedToStop(): Promise<void> {
   });
 }
 
-function banner({ settings }: Runtime, only: StartOptions["only"]): string {
+function banner({ settings }: Runtime, only: StartOptions["only"], invite: string | undefined): string {
   const { publicUrl } = settings;
   const gatewayUrl = localOrigin(settings, settings.gatewayPort);
   if (only === "gateway") return `The VFA gateway is ready at ${gatewayUrl}`;
@@ -51,8 +53,11 @@ function banner({ settings }: Runtime, only: StartOptions["only"]): string {
     "",
     settings.demo && `  Demo shop  ${publicUrl}/merchant`,
     `  Wallet     ${publicUrl}/wallet`,
+    `  Console    ${publicUrl}/console`,
     only !== "app" && `  Gateway    ${gatewayUrl}`,
     !settings.databaseUrl && `  Data       ${settings.dataDir}`,
+    invite !== undefined &&
+      `\nThere is no operator yet. This link makes the first, and works once:\n  ${invite}`,
   ];
   return `\n${lines.filter((line) => line !== false).join("\n")}\n`;
 }

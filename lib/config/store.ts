@@ -1,6 +1,7 @@
 import type pg from "pg";
 import { routeWarnings } from "../gateway/warnings";
 import { change } from "../ledger/change";
+import { Refusal } from "../protocol/errors";
 import { hashJson } from "../protocol/hash";
 import { matchesPattern } from "../protocol/scopes";
 import type { Runtime } from "../runtime/runtime";
@@ -23,16 +24,30 @@ export async function loadCatalogue(pool: pg.Pool, previous?: Catalogue): Promis
 export async function applyConfig(
   rt: Runtime,
   { config, source }: ReadConfig,
+  { base, restores }: { base?: number; restores?: number } = {},
 ): Promise<{ version: number; warnings?: string[] }> {
   const version = await change(rt, async (tx) => {
     await tx.lock(CONFIG_TOPIC);
     const { _max: latest } = await tx.db.configVersion.aggregate({ _max: { version: true } });
     const next = (latest.version ?? 0) + 1;
+    if (base !== undefined && base !== next - 1) {
+      throw new Refusal(
+        "config_changed",
+        `The configuration is now at version ${next - 1}, and this change was made to version ${base}. Compare the two, then apply it again.`,
+      );
+    }
     await tx.db.configVersion.create({
-      data: { version: next, document: JSON.stringify(config), source, createdAt: new Date(rt.now()) },
+      data: {
+        version: next,
+        document: JSON.stringify(config),
+        source,
+        by: rt.actor,
+        restores,
+        createdAt: new Date(rt.now()),
+      },
       select: { version: true },
     });
-    tx.record("config.applied", { version: next, configHash: hashJson(config) });
+    tx.record("config.applied", { version: next, configHash: hashJson(config), restores });
     tx.announce(CONFIG_TOPIC);
     return next;
   });

@@ -1,6 +1,7 @@
 import type { RequestListener } from "node:http";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { Catalogue } from "../config/catalogue";
+import { Tally } from "../console/tally";
 import { startDemoBackend } from "../demo/backends";
 import { demoConfig } from "../demo/catalogue";
 import { refusalFor } from "../http/respond";
@@ -30,6 +31,7 @@ export async function createGateway(rt: Runtime, teardown: Teardown): Promise<Re
     demo: rt.settings.demo ? await startDemo(teardown) : undefined,
   };
   const metrics = new Metrics(rt);
+  const tally = new Tally(rt, teardown);
   const running = new Set<Promise<void>>();
   teardown.add(async () => {
     await gateway.backends.close();
@@ -62,6 +64,7 @@ export async function createGateway(rt: Runtime, teardown: Teardown): Promise<Re
     if (probe) return;
     const durationMs = performance.now() - startedAt;
     metrics.count(exchange, durationMs);
+    tally.count(exchange.decision, exchange.reason, exchange.visa?.claims.merchantId);
     logRequest(rt, exchange, durationMs);
   }
 

@@ -4,6 +4,7 @@ import { labelsFor } from "../config/labels";
 import type { Merchant } from "../database/generated/client";
 import { isDemoMerchant } from "../demo/catalogue";
 import { boundedFields, checkGrantable, mandateDisplay } from "../mandates/bounds";
+import { verifiedDomain } from "../merchants/domains";
 import type { Display } from "../protocol/display";
 import { pathSegments } from "../protocol/endpoint";
 import { Refusal } from "../protocol/errors";
@@ -46,9 +47,10 @@ export async function draftHandshake(
   const returnUrl = allowedReturnUrl(rt, merchant, request.returnUrl);
   const approvers = await approversFor(rt, scopes, request);
 
+  const shown = { ...merchant, verifiedDomain: verifiedDomain(merchant, rt.now()) };
   const display = bounds
-    ? mandateDisplay(displayFor(merchant, scopes, boundedFields(bounds)))
-    : displayFor(merchant, scopes, request.params);
+    ? mandateDisplay(displayFor(shown, scopes, boundedFields(bounds)))
+    : displayFor(shown, scopes, request.params);
   const releases = [...new Set(scopes.flatMap((scope) => (bounds ? [] : (scope.releases ?? []))))];
   const intent: Intent = {
     v: 1,
@@ -151,13 +153,14 @@ function allowedReturnUrl(rt: Runtime, merchant: Merchant, text: string | undefi
 }
 
 export function displayFor(
-  merchant: Pick<Merchant, "id" | "name" | "agent">,
+  merchant: Pick<Merchant, "id" | "name" | "agent"> & { verifiedDomain?: string },
   scopes: Scope[],
   params: Json | undefined,
 ): Display {
   return {
     v: 1,
     merchantName: merchant.name,
+    domain: merchant.verifiedDomain,
     agent: merchant.agent || undefined,
     demo: isDemoMerchant(merchant.id) || undefined,
     headlines: [...new Set(scopes.map(({ title }) => title))],

@@ -1,7 +1,12 @@
 import type { Merchant, User } from "../database/generated/client";
-import { merchantWithKey } from "../merchants/merchants";
+import { merchantWithKey } from "../merchants/api-keys";
+import { confirmed } from "../passkeys/confirm";
+import { assertion } from "../passkeys/credentials";
+import { OPERATORS } from "../people/people";
 import { userWithSession } from "../people/sessions";
 import { Refusal } from "../protocol/errors";
+import { readFields } from "../protocol/fields";
+import { readJson } from "../protocol/json";
 import type { Runtime } from "../runtime/runtime";
 import { bearerToken, isSecret } from "./bearer";
 import { readCookie } from "./cookies";
@@ -14,14 +19,44 @@ export const anyone: Admit<null> = () => null;
 export const merchant: Admit<Merchant> = (rt, request) =>
   merchantWithKey(rt, bearerToken(request.headers.get("authorization")));
 
-export const operator: Admit<{ actor: string }> = (rt, request) => {
-  if (!isSecret(bearerToken(request.headers.get("authorization")), rt.adminToken)) {
+export interface Operator {
+  /** How the ledger names them. */
+  actor: string;
+  /** Absent for the admin token. */
+  user?: User;
+}
+
+/** The admin token, or the wallet sign-in of one of the operators. */
+export const operator: Admit<Operator> = async (rt, request) => {
+  const { headers } = request;
+  if (!headers.has("authorization") && readCookie(rt.settings, headers, "vfa_session")) {
+    const user = await member(rt, request);
+    if (!user.groups.includes(OPERATORS))
+      throw new Refusal("not_an_operator", "This is for operators. Ask one to add you to their group.");
+    return { actor: user.id, user };
+  }
+  if (!isSecret(bearerToken(headers.get("authorization")), rt.adminToken)) {
     throw new Refusal(
       "invalid_admin_token",
       "The admin token is missing or wrong. Send VFA_ADMIN_TOKEN as `Authorization: Bearer`.",
     );
   }
   return { actor: "admin-token" };
+};
+
+/** For calls that hand out power, where a stolen cookie must not be enough. */
+export const confirmedOperator: Admit<Operator> = async (rt, request) => {
+  const caller = await operator(rt, request);
+  if (!caller.user) return caller;
+  const confirmation = request.headers.get("vfa-confirmation");
+  if (!confirmation) {
+    throw new Refusal(
+      "confirmation_required",
+      "This takes a fresh passkey check. Send its assertion as JSON in the VFA-Confirmation header.",
+    );
+  }
+  await confirmed(rt, caller.user, readFields(assertion, readJson(confirmation)), () => Promise.resolve());
+  return caller;
 };
 
 /** A page of ours, in anyone's browser. The `Origin` check is the defence against cross-site requests. */

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Merchant, Prisma } from "../database/generated/client";
 import { isDemoMerchant } from "../demo/catalogue";
-import { change } from "../ledger/change";
+import { change, type Change } from "../ledger/change";
 import { quote, Refusal } from "../protocol/errors";
 import { plainName, scopePattern, shownText } from "../protocol/fields";
 import { hash } from "../protocol/hash";
@@ -25,12 +25,17 @@ export const newMerchant = z.strictObject({
   agent: z.boolean().optional(),
 });
 
+/** 256 random bits, so a fast hash stores it as well as a slow one. */
+export function newApiKey(): string {
+  return `vfa_${randomToken(32)}`;
+}
+
 export async function createMerchant(
   rt: Runtime,
   request: z.infer<typeof newMerchant>,
 ): Promise<{ id: string; apiKey: string }> {
   const { id, name, scopes, origins = [], agent = false } = request;
-  const apiKey = `vfa_${randomToken(32)}`;
+  const apiKey = newApiKey();
   const createdAt = new Date(rt.now());
   await change(rt, async (tx) => {
     const { count } = await tx.db.merchant.createMany({
@@ -40,23 +45,10 @@ export async function createMerchant(
     if (count === 0 || isDemoMerchant(id)) {
       throw new Refusal("merchant_exists", `The merchant id ${quote(id)} is taken. Choose another.`);
     }
-    // A key is 256 random bits, so a fast hash is as good as a slow one.
     await tx.db.apiKey.create({ data: { hash: hash(apiKey), merchantId: id, createdAt } });
     tx.record("merchant.created", { merchantId: id, scopes, agent, nameHash: hash(name) });
   });
   return { id, apiKey };
-}
-
-export async function merchantWithKey(rt: Runtime, apiKey: string | undefined): Promise<Merchant> {
-  const merchant =
-    apiKey && (await rt.db.merchant.findFirst({ where: { apiKeys: { some: { hash: hash(apiKey) } } } }));
-  if (!merchant || (isDemoMerchant(merchant.id) && !rt.settings.demo)) {
-    throw new Refusal(
-      "invalid_api_key",
-      "The API key is missing or unknown. Send it as `Authorization: Bearer <apiKey>`.",
-    );
-  }
-  return merchant;
 }
 
 export async function findMerchant(db: Prisma.TransactionClient, id: string): Promise<Merchant> {
@@ -64,4 +56,16 @@ export async function findMerchant(db: Prisma.TransactionClient, id: string): Pr
   if (!merchant)
     throw new Refusal("merchant_not_found", "There is no merchant with this id. Check its spelling.");
   return merchant;
+}
+
+/** Holds a merchant for an operator's change. Its new handshakes wait until the change ends. */
+export async function lockMerchant(tx: Change, id: string): Promise<Merchant> {
+  await findMerchant(tx.db, id);
+  if (isDemoMerchant(id))
+    throw new Refusal(
+      "demo_merchant",
+      "The demo's merchants cannot be changed. VFA_DEMO=off turns them off.",
+    );
+  await tx.db.$executeRaw`SELECT FROM "Merchant" WHERE id = ${id} FOR UPDATE`;
+  return findMerchant(tx.db, id);
 }

@@ -188,3 +188,86 @@ export function pageOf(item: z.ZodType): z.ZodType {
     next: text.optional().describe("Send this as `cursor` for the next page."),
   });
 }
+
+export const foundHandshake = z.object({
+  id: text,
+  merchantId: text,
+  scope: text,
+  status,
+  display: anObject,
+  headlineParams: anObject,
+  createdMs: whole,
+  signers: z.array(z.object({ username: text, decision: z.enum(DECISIONS) })),
+  standIn: text.optional().describe("The rule or the mandate that approved it in a person's place."),
+  visaStatus: handshake.shape.visaStatus,
+});
+export const ledgerEntry = z.object({
+  seq: whole,
+  atMs: whole,
+  type: text,
+  data: anObject,
+  names: z.record(text, text).describe("The username of each user id in `data`."),
+});
+export const story = foundHandshake.extend({
+  intent: anObject,
+  erased: z.boolean(),
+  revocable: z.boolean(),
+  timeline: z.array(ledgerEntry.partial({ seq: true })),
+});
+export const activity = z.object({
+  handshakes: z.array(foundHandshake),
+  decisions: z.array(
+    z.object({
+      key: text,
+      atMs: whole,
+      source: z.enum(["gateway", "rules"]),
+      decision: text,
+      reason: text,
+      merchantId: text.optional(),
+      count: whole,
+    }),
+  ),
+  setUp: z.object({ scopes: z.boolean(), merchant: z.boolean(), handshake: z.boolean() }),
+});
+export const statistics = z.object({
+  buckets: z.array(
+    z.object({
+      fromMs: whole,
+      approved: whole,
+      rejected: whole,
+      expired: whole,
+      denied: whole,
+      medianMs: whole.nullable(),
+      slowMs: whole.nullable().describe("The 90th percentile of the time to decide."),
+    }),
+  ),
+});
+export const merchantRecord = z.object({
+  id: text,
+  name: text,
+  scopes: texts,
+  origins: texts,
+  agent: z.boolean(),
+  demo: z.boolean(),
+  disabled: z.boolean(),
+  createdMs: whole,
+  domain: z.object({ name: text, verified: z.boolean(), record: text, value: text }).optional(),
+  apiKeys: z.array(z.object({ id: text, label: text, createdMs: whole, lastUsedMs: whole.optional() })),
+});
+export const provedDomain = z.object({ verified: z.literal(true) });
+export const openInvite = z.object({ username: text, groups: texts, expMs: whole });
+export const version = z.object({
+  version: whole,
+  createdMs: whole,
+  by: text.optional(),
+  restores: whole.optional(),
+});
+export const versionText = z.object({ version: whole, source: text });
+export const checkedDraft = z.object({
+  problems: z.array(z.object({ line: whole, key: text.optional(), message: text })),
+  scopes: texts,
+});
+export const preview = z.object({ intent: anObject, display: anObject });
+export const shadowResults = z.object({
+  results: z.array(z.object({ rule: text, effect: text, outcome: text, count: whole, lastMs: whole })),
+});

@@ -49,8 +49,10 @@ test("it has exactly the routes that exist, each with the schemas that the route
       // The configuration is read from its bytes, since it may be YAML.
       expect(bodyTypes ? undefined : body, call).toBe(declared.body);
       expect(query, call).toBe(declared.query);
-      for (const name of ["merchant", "operator"])
-        expect(caller === name, call).toBe(declared.caller === callers[name]);
+      expect(caller === "merchant", call).toBe(declared.caller === callers.merchant);
+      expect(caller === "operator", call).toBe(
+        [callers.operator, callers.confirmedOperator].includes(declared.caller),
+      );
     }
   }
   expect(calls.sort()).toEqual([...listed.keys()].sort());
@@ -84,6 +86,23 @@ test("real requests and answers fit it", async () => {
   await call("PUT", "/admin/config", (await call("GET", "/admin/config")).config);
   await call("POST", "/admin/merchants", { id: "other", name: "Other", scopes: ["*"] });
   await call("POST", "/admin/invites", { username: "invited" });
+  await call("PATCH", "/admin/merchants/{id}", { domain: "other.example" }, "other");
+  await call("POST", "/admin/merchants/{id}/api-keys", { label: "Second" }, "other");
+  await call("GET", "/admin/handshakes/{id}", undefined, handshake.id);
+  await call("GET", "/admin/config/versions/{id}", undefined, "1");
+  await call("POST", "/admin/config/check", { config: "scopes: 1" });
+  await call("POST", "/admin/config/preview", { scope: PAYMENT.scope });
+  for (const list of [
+    "activity",
+    "statistics",
+    "handshakes",
+    "merchants",
+    "invites",
+    "config/versions",
+    "policy/shadow",
+    "ledger/entries",
+  ])
+    await call("GET", `/admin/${list}`);
   await call("PUT", "/admin/kill-switch", { on: false });
   await call("GET", "/admin/keys");
   await call("POST", "/admin/keys/{id}/withdraw", undefined, (await call("POST", "/admin/keys/rotate")).kid);

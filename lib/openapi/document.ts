@@ -14,8 +14,9 @@ const CALLERS: Record<Caller, { name: string; description: string; security: Ope
     },
     operator: {
       name: "Operator",
-      description: "Send `Authorization: Bearer $VFA_ADMIN_TOKEN`.",
-      security: [{ adminToken: [] }],
+      description:
+        "Send `Authorization: Bearer $VFA_ADMIN_TOKEN`, or the wallet sign-in of one of the `operators`. With a sign-in, calls that change the configuration, merchants, keys or people also take a fresh passkey assertion in `VFA-Confirmation`.",
+      security: [{ adminToken: [] }, { session: [] }],
     },
     wallet: {
       name: "Wallet",

@@ -5,6 +5,7 @@ import { plainName } from "../protocol/fields";
 import { hash } from "../protocol/hash";
 import { randomToken } from "../protocol/random";
 import type { Runtime } from "../runtime/runtime";
+import { countOperators } from "./people";
 import { findUser, username, usernameKey, usernameTaken } from "./usernames";
 
 export const INVITE_LIFETIME_MS = 7 * 86_400_000;
@@ -24,6 +25,7 @@ export async function createInvite(
     username: request.username,
     usernameKey: key,
     groups: [...new Set(request.groups)],
+    first: false,
     expiresAt: new Date(expMs),
   };
   await change(rt, async (tx) => {
@@ -32,13 +34,18 @@ export async function createInvite(
     await tx.db.invite.upsert({ where: { usernameKey: key }, create: data, update: data });
     tx.record("invite.created", { inviteHash: data.tokenHash, groups: data.groups, expMs });
   });
-  return { invite, url: `${rt.settings.publicUrl}/wallet/invite/${invite}`, expMs };
+  return { invite, url: inviteUrl(rt, invite), expMs };
 }
 
-export function findInvite(
+export function inviteUrl(rt: Runtime, token: string): string {
+  return `${rt.settings.publicUrl}/wallet/invite/${token}`;
+}
+
+export async function findInvite(
   db: Prisma.TransactionClient,
   nowMs: number,
   where: { tokenHash: string } | { usernameKey: string },
 ): Promise<Invite | null> {
-  return db.invite.findFirst({ where: { ...where, expiresAt: { gt: new Date(nowMs) } } });
+  const invite = await db.invite.findFirst({ where: { ...where, expiresAt: { gt: new Date(nowMs) } } });
+  return invite?.first && (await countOperators(db)) > 0 ? null : invite;
 }

@@ -5,12 +5,12 @@ import { change, type Change } from "../ledger/change";
 import { Refusal } from "../protocol/errors";
 import { attributeName, attributeValue, opaqueText, plainName } from "../protocol/fields";
 import type { Attributes, Person } from "../protocol/intent";
-import type { Account, Page } from "../protocol/wallet";
+import { OPERATORS, type Account, type Page } from "../protocol/wallet";
 import type { Runtime } from "../runtime/runtime";
 import { attributesOf } from "./attributes";
 import { findUser, personOf, usernameKey } from "./usernames";
 
-export const OPERATORS = "operators";
+export { OPERATORS };
 
 export const peopleQuery = z.object({
   q: opaqueText.optional(),

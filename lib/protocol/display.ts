@@ -13,6 +13,8 @@ export interface Labels {
 export interface Display {
   v: 1;
   merchantName: string;
+  /** Present only while a DNS record proves it the merchant's. */
+  domain?: string;
   agent?: true;
   /** The attributes in this request are made up for the demo. */
   demo?: true;

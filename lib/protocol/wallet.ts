@@ -4,6 +4,9 @@ import type { VisaStatus } from "./handshake";
 import type { Attributes, Decision, HandshakeStatus, Intent, Person, Statement } from "./intent";
 import type { Json } from "./json";
 
+/** The group whose members may use the console. */
+export const OPERATORS = "operators";
+
 export interface Choice {
   statement: Statement;
   options: PublicKeyCredentialRequestOptionsJSON;

@@ -1,6 +1,16 @@
 import { configSchema } from "../../config/schema";
+import { draftRequest, previewRequest } from "../../console/config-drafts";
+import { applyQuery, versionsQuery } from "../../console/config-history";
+import { entriesQuery } from "../../console/entries";
+import { searchQuery } from "../../console/search";
+import { statisticsQuery } from "../../console/statistics";
+import { exportQuery } from "../../ledger/export";
+import { apiKeyRequest } from "../../merchants/api-keys";
 import { newMerchant } from "../../merchants/merchants";
+import { mandatesQuery, merchantsQuery } from "../../merchants/records";
+import { merchantChanges } from "../../merchants/update";
 import { newInvite } from "../../people/invites";
+import { invitesQuery } from "../../people/open-invites";
 import { peopleQuery, personChanges } from "../../people/people";
 import { simulation } from "../../policy/simulate";
 import { killSwitchRequest } from "../../visas/kill-switch";
@@ -13,6 +23,7 @@ export const operator: Record<string, Operation> = {
   applyConfig: {
     call: "PUT /admin/config",
     summary: "Apply a configuration",
+    query: applyQuery,
     body: configSchema,
     bodyTypes: ["application/json", "application/yaml"],
     answer: answers.applied,
@@ -83,7 +94,12 @@ export const operator: Record<string, Operation> = {
     body: killSwitchRequest,
     answer: answers.killSwitch,
   },
-  exportLedger: { call: "GET /admin/ledger", summary: "Export the ledger", answer: "application/x-ndjson" },
+  exportLedger: {
+    call: "GET /admin/ledger",
+    summary: "Export the ledger",
+    query: exportQuery,
+    answer: "application/x-ndjson",
+  },
   createMerchantWebhook: {
     call: "POST /admin/merchants/{id}/webhooks",
     summary: "Add a merchant's webhook",
@@ -111,5 +127,143 @@ export const operator: Record<string, Operation> = {
     call: "POST /admin/deliveries/{id}/resend",
     summary: "Send any delivery again",
     answer: answers.delivery,
+  },
+  getActivity: {
+    call: "GET /admin/activity",
+    summary: "Read the latest handshakes and decisions",
+    answer: answers.activity,
+  },
+  getStatistics: {
+    call: "GET /admin/statistics",
+    summary: "Count outcomes over time",
+    query: statisticsQuery,
+    answer: answers.statistics,
+  },
+  searchHandshakes: {
+    call: "GET /admin/handshakes",
+    summary: "Search every handshake",
+    query: searchQuery,
+    answer: answers.pageOf(answers.foundHandshake),
+  },
+  getAnyHandshake: {
+    call: "GET /admin/handshakes/{id}",
+    summary: "Read a handshake with its timeline",
+    answer: answers.story,
+  },
+  getAnyProof: {
+    call: "GET /admin/handshakes/{id}/proof",
+    summary: "Download any proof",
+    answer: answers.proof,
+  },
+  cancelAnyHandshake: {
+    call: "POST /admin/handshakes/{id}/cancel",
+    summary: "Cancel any handshake",
+    answer: answers.decided,
+  },
+  revokeAnyApproval: {
+    call: "POST /admin/handshakes/{id}/revoke",
+    summary: "Revoke a handshake's visa or mandate",
+    answer: answers.revoked,
+  },
+  listMerchants: {
+    call: "GET /admin/merchants",
+    summary: "List merchants",
+    query: merchantsQuery,
+    answer: answers.pageOf(answers.merchantRecord),
+  },
+  getMerchant: {
+    call: "GET /admin/merchants/{id}",
+    summary: "Read a merchant",
+    answer: answers.merchantRecord,
+  },
+  updateMerchant: {
+    call: "PATCH /admin/merchants/{id}",
+    summary: "Change or disable a merchant",
+    body: merchantChanges,
+    answer: answers.merchantRecord,
+  },
+  addApiKey: {
+    call: "POST /admin/merchants/{id}/api-keys",
+    summary: "Add an API key",
+    body: apiKeyRequest,
+    answer: answers.merchant,
+    statuses: [201],
+  },
+  revokeApiKey: {
+    call: "DELETE /admin/api-keys/{id}",
+    summary: "Revoke an API key",
+    answer: answers.revoked,
+  },
+  proveDomain: {
+    call: "POST /admin/merchants/{id}/domain/check",
+    summary: "Look for a domain's TXT record",
+    answer: answers.provedDomain,
+  },
+  listMerchantMandates: {
+    call: "GET /admin/merchants/{id}/mandates",
+    summary: "List a merchant's mandates",
+    query: mandatesQuery,
+    answer: answers.pageOf(answers.mandate),
+  },
+  revokeAnyMandate: {
+    call: "POST /admin/mandates/{id}/revoke",
+    summary: "Revoke any mandate",
+    answer: answers.revoked,
+  },
+  listInvites: {
+    call: "GET /admin/invites",
+    summary: "List open invites",
+    query: invitesQuery,
+    answer: answers.pageOf(answers.openInvite),
+  },
+  revokeInvite: {
+    call: "DELETE /admin/invites/{id}",
+    summary: "Withdraw the invite for a username",
+    answer: answers.revoked,
+  },
+  listVersions: {
+    call: "GET /admin/config/versions",
+    summary: "List the configuration's versions",
+    query: versionsQuery,
+    answer: answers.pageOf(answers.version),
+  },
+  getVersion: {
+    call: "GET /admin/config/versions/{id}",
+    summary: "Read a version's text, by number or `current`",
+    answer: answers.versionText,
+  },
+  restoreVersion: {
+    call: "POST /admin/config/versions/{id}/restore",
+    summary: "Apply an earlier version as a new one",
+    query: applyQuery,
+    answer: answers.applied,
+  },
+  checkConfig: {
+    call: "POST /admin/config/check",
+    summary: "Find a document's mistakes",
+    body: draftRequest,
+    answer: answers.checkedDraft,
+  },
+  previewScope: {
+    call: "POST /admin/config/preview",
+    summary: "See what the wallet would show",
+    body: previewRequest,
+    answer: answers.preview,
+  },
+  getShadowResults: {
+    call: "GET /admin/policy/shadow",
+    summary: "See what shadow rules would have done",
+    answer: answers.shadowResults,
+  },
+  listLedgerEntries: {
+    call: "GET /admin/ledger/entries",
+    summary: "List ledger entries",
+    query: entriesQuery,
+    answer: answers.pageOf(answers.ledgerEntry),
+  },
+  verifyLedger: {
+    call: "POST /admin/ledger/verify",
+    summary: "Verify the ledger, with progress",
+    answer: "application/x-ndjson",
   },
 };

@@ -1,6 +1,7 @@
 import { readConfig } from "@/lib/config/read";
 import { applyConfig } from "@/lib/config/store";
-import { operator } from "@/lib/http/callers";
+import { applyQuery } from "@/lib/console/config-history";
+import { confirmedOperator, operator } from "@/lib/http/callers";
 import { bodyOf, methods, route } from "@/lib/http/route";
 import { MAX_CONFIG_BYTES } from "@/lib/protocol/limits";
 
@@ -9,8 +10,8 @@ export const { GET, POST, PUT, PATCH, DELETE } = methods({
     const { version, config } = await rt.config.refresh();
     return { version, config };
   }),
-  PUT: route({ caller: operator }, async ({ rt, request }) => {
+  PUT: route({ caller: confirmedOperator, query: applyQuery }, async ({ rt, request, query }) => {
     const format = /json/i.test(request.headers.get("content-type") ?? "") ? "json" : "yaml";
-    return applyConfig(rt, readConfig(await bodyOf(request, MAX_CONFIG_BYTES), format));
+    return applyConfig(rt, readConfig(await bodyOf(request, MAX_CONFIG_BYTES), format), query);
   }),
 });

@@ -1,7 +1,7 @@
-import { operator } from "@/lib/http/callers";
+import { confirmedOperator } from "@/lib/http/callers";
 import { methods, route } from "@/lib/http/route";
 import { rotateKey } from "@/lib/keys/rotation";
 
 export const { GET, POST, PUT, PATCH, DELETE } = methods({
-  POST: route({ caller: operator }, ({ rt }) => rotateKey(rt)),
+  POST: route({ caller: confirmedOperator }, ({ rt }) => rotateKey(rt)),
 });

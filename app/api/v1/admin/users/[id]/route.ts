@@ -1,8 +1,10 @@
-import { operator } from "@/lib/http/callers";
+import { confirmedOperator, operator } from "@/lib/http/callers";
 import { methods, route } from "@/lib/http/route";
 import { personChanges, readPerson, updatePerson } from "@/lib/people/people";
 
 export const { GET, POST, PUT, PATCH, DELETE } = methods({
   GET: route({ caller: operator }, ({ rt, id }) => readPerson(rt, id)),
-  PATCH: route({ caller: operator, body: personChanges }, ({ rt, id, body }) => updatePerson(rt, id, body)),
+  PATCH: route({ caller: confirmedOperator, body: personChanges }, ({ rt, id, body }) =>
+    updatePerson(rt, id, body),
+  ),
 });

@@ -1,7 +1,7 @@
-import { operator } from "@/lib/http/callers";
+import { confirmedOperator } from "@/lib/http/callers";
 import { methods, route } from "@/lib/http/route";
 import { withdrawKey } from "@/lib/keys/rotation";
 
 export const { GET, POST, PUT, PATCH, DELETE } = methods({
-  POST: route({ caller: operator }, ({ rt, id }) => withdrawKey(rt, id)),
+  POST: route({ caller: confirmedOperator }, ({ rt, id }) => withdrawKey(rt, id)),
 });

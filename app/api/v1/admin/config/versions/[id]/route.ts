@@ -1,0 +1,7 @@
+import { readVersion } from "@/lib/console/config-history";
+import { operator } from "@/lib/http/callers";
+import { methods, route } from "@/lib/http/route";
+
+export const { GET, POST, PUT, PATCH, DELETE } = methods({
+  GET: route({ caller: operator }, ({ rt, id }) => readVersion(rt, id)),
+});

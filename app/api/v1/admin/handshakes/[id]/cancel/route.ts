@@ -1,0 +1,10 @@
+import { cancelHandshake } from "@/lib/handshakes/cancel";
+import { operator } from "@/lib/http/callers";
+import { methods, route } from "@/lib/http/route";
+
+export const { GET, POST, PUT, PATCH, DELETE } = methods({
+  POST: route({ caller: operator }, async ({ rt, caller, id }) => {
+    const { status } = await cancelHandshake(rt, { id }, caller.actor);
+    return { status };
+  }),
+});

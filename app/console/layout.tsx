@@ -1,0 +1,21 @@
+import { Gate } from "@/components/console/gate";
+import { Shell } from "@/components/console/shell";
+import { signedInUser } from "@/lib/http/callers";
+import { OPERATORS } from "@/lib/people/people";
+import { personOf } from "@/lib/people/usernames";
+import { currentRuntime } from "@/lib/runtime/runtime";
+import type { Metadata } from "next";
+import { headers } from "next/headers";
+import type { ReactNode } from "react";
+
+export const metadata: Metadata = {
+  title: { default: "Console", template: "%s · VFA Console" },
+  robots: { index: false },
+};
+
+/** No page under here reads the database. All that they show comes from the operator API, which checks each call. */
+export default async function ConsoleLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
+  const user = await signedInUser(currentRuntime(), await headers());
+  if (!user?.groups.includes(OPERATORS)) return <Gate username={user?.username} />;
+  return <Shell user={personOf(user)}>{children}</Shell>;
+}

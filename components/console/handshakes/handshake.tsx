@@ -1,0 +1,90 @@
+"use client";
+
+import type { Story } from "@/lib/console/timeline";
+import { Download } from "lucide-react";
+import type { ReactNode } from "react";
+import { api } from "../../ui/api";
+import { Button } from "../../ui/button";
+import { downloadJson } from "../../ui/download";
+import { Notice } from "../../ui/notice";
+import { useAction } from "../../ui/use-action";
+import { IntentCard } from "../../wallet/intent-card";
+import { ADMIN, useAdmin, useResource } from "../admin";
+import { ActionDialog } from "../dialog";
+import { Columns, Loaded, PageHeader, Panel, Stack } from "../panels";
+import { Status, whoAnswered } from "./row";
+import { Timeline } from "./timeline";
+
+export function HandshakeScreen({ id }: { id: string }): ReactNode {
+  return (
+    <Loaded resource={useResource<Story>(`/handshakes/${id}`, 3_000)}>
+      {(story) => <Details story={story} />}
+    </Loaded>
+  );
+}
+
+function Details({ story }: { story: Story }): ReactNode {
+  const { id, status, intent, display, erased, revocable } = story;
+  const { act } = useAdmin();
+  const action = useAction();
+  const download = async (): Promise<void> =>
+    downloadJson(`proof-${id}.json`, await api(`${ADMIN}/handshakes/${id}/proof`));
+  const granted = intent.bounds ? "mandate" : "visa";
+  return (
+    <>
+      <PageHeader
+        back={["/console/handshakes", "Handshakes"]}
+        title="Handshake"
+        about={
+          <>
+            <Status handshake={story} />
+            <span className="font-medium text-ink first-letter:uppercase">{whoAnswered(story)}</span>
+          </>
+        }
+        actions={
+          <>
+            {status === "pending" && (
+              <ActionDialog
+                label="Cancel request"
+                title="Cancel this request?"
+                about="Nobody will be able to approve it. The merchant can ask again."
+                submit="Cancel it"
+                danger
+                onSubmit={() => act(`POST /handshakes/${id}/cancel`)}
+              />
+            )}
+            {revocable && (
+              <ActionDialog
+                label={`Revoke ${granted}`}
+                title={`Revoke this ${granted}?`}
+                about="It stops working at once, on every node. This cannot be undone."
+                submit="Revoke"
+                danger
+                onSubmit={() => act(`POST /handshakes/${id}/revoke`)}
+              />
+            )}
+            {!erased && (
+              <Button size="small" busy={action.busy} onClick={() => action.run(download)}>
+                <Download aria-hidden />
+                Download proof
+              </Button>
+            )}
+          </>
+        }
+      />
+      <Notice>{action.error}</Notice>
+      <Columns>
+        <Stack>
+          <Notice tone="info">
+            {erased &&
+              "The retention period has ended, so its fields were erased and there is no proof to download."}
+          </Notice>
+          <IntentCard intent={intent} display={display} shared={null} past />
+        </Stack>
+        <Panel title="Timeline">
+          <Timeline steps={story.timeline} />
+        </Panel>
+      </Columns>
+    </>
+  );
+}

@@ -1,0 +1,47 @@
+"use client";
+
+import type { FoundHandshake } from "@/lib/console/search";
+import type { ReactNode } from "react";
+import { withQuery } from "../admin";
+import { Filters, useFilters } from "../filters";
+import { PageHeader } from "../panels";
+import { PagedRows } from "../rows";
+import { HandshakeRow, STATUSES } from "./row";
+
+export function HandshakeSearch(): ReactNode {
+  const filters = useFilters();
+  const statuses = Object.entries(STATUSES).map(([status, [words]]): [string, string] => [status, words]);
+  return (
+    <>
+      <PageHeader title="Handshakes" about="Every request, newest first, with who answered it." />
+      <div className="card overflow-hidden">
+        <Filters
+          fields={[
+            { name: "merchant", label: "Merchant", placeholder: "Its id" },
+            { name: "person", label: "Signed by", placeholder: "Username" },
+            { name: "scope", label: "Scope", placeholder: "deploy:run" },
+            { name: "status", label: "Status", options: [["", "Any"], ...statuses] },
+            { name: "from", label: "From", type: "datetime-local" },
+            { name: "to", label: "Until", type: "datetime-local" },
+            { name: "text", label: "Contains", placeholder: "A commit, an id" },
+          ]}
+        />
+        <PagedRows<FoundHandshake>
+          path={withQuery("/handshakes", { ...filters, from: inUtc(filters.from), to: inUtc(filters.to) })}
+          empty={
+            Object.keys(filters).length > 0
+              ? "No handshake matches. Try fewer filters."
+              : "No merchant has asked for anything yet."
+          }
+        >
+          {(handshake) => <HandshakeRow key={handshake.id} handshake={handshake} />}
+        </PagedRows>
+      </div>
+    </>
+  );
+}
+
+/** What is not a time goes on as it is, for the server to refuse. */
+function inUtc(local: string | undefined): string | undefined {
+  return local && !Number.isNaN(Date.parse(local)) ? new Date(local).toISOString() : local;
+}

@@ -1,0 +1,61 @@
+import type { MerchantRecord } from "@/lib/merchants/records";
+import type { ReactNode } from "react";
+import { Badge } from "../../ui/badge";
+import { Field, Tick, type Values } from "../form";
+
+export function MerchantFields({ merchant }: { merchant?: MerchantRecord }): ReactNode {
+  return (
+    <>
+      <Field
+        name="name"
+        label="Name"
+        defaultValue={merchant?.name}
+        hint="What approvers see in the wallet."
+        required
+      />
+      <Field
+        name="scopes"
+        label="Allowed scopes"
+        defaultValue={merchant?.scopes.join(" ")}
+        placeholder="payment:init"
+        hint="Names or patterns such as deploy:*, with spaces between. Taking one away ends what is still open under it."
+      />
+      <Field
+        name="origins"
+        label="Allowed origins"
+        defaultValue={merchant?.origins.join(" ")}
+        placeholder="https://shop.example"
+        hint="Where the hosted page may send people back to."
+      />
+      <Tick
+        name="agent"
+        label="This is an AI agent, and the wallet says so"
+        defaultChecked={merchant?.agent}
+      />
+    </>
+  );
+}
+
+export function merchantFrom(values: Values): object {
+  return {
+    name: values.text("name"),
+    scopes: values.list("scopes"),
+    origins: values.list("origins"),
+    agent: values.isTicked("agent"),
+  };
+}
+
+export function MerchantBadges({
+  merchant: { domain, agent, demo, disabled },
+}: {
+  merchant: MerchantRecord;
+}): ReactNode {
+  return (
+    <>
+      {domain?.verified && <Badge tone="good">Verified</Badge>}
+      {agent && <Badge tone="warn">AI agent</Badge>}
+      {demo && <Badge>Demo</Badge>}
+      {disabled && <Badge tone="bad">Disabled</Badge>}
+    </>
+  );
+}

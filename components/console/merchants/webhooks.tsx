@@ -1,0 +1,118 @@
+import type { Page } from "@/lib/protocol/wallet";
+import { EVENT_TYPES } from "@/lib/protocol/webhook";
+import type { DeliveryPage, DeliveryView } from "@/lib/webhooks/deliveries";
+import type { WebhookView } from "@/lib/webhooks/webhooks";
+import type { ReactNode } from "react";
+import { Badge } from "../../ui/badge";
+import { ForeignText } from "../../ui/foreign-text";
+import { Moment } from "../../ui/moment";
+import { useAdmin, useResource } from "../admin";
+import { Secret } from "../copyable";
+import { ActionDialog } from "../dialog";
+import { Field, Tick, type Values } from "../form";
+import { Loaded, Panel } from "../panels";
+import { PagedRows, Row, Rows } from "../rows";
+import { counted, inWords } from "../words";
+
+const DELIVERY_TONES = { pending: "info", delivered: "good", failed: "bad" } as const;
+
+export function Webhooks({ merchantId }: { merchantId: string }): ReactNode {
+  const { act, confirmAndAct } = useAdmin();
+  const path = `/merchants/${merchantId}/webhooks`;
+  const add = async (values: Values): Promise<ReactNode> => {
+    const events = EVENT_TYPES.filter((type) => values.isTicked(type));
+    const { secret } = await confirmAndAct<{ secret: string }>(`POST ${path}`, {
+      url: values.text("url"),
+      events,
+    });
+    return <Secret label="Signing secret" text={secret} />;
+  };
+  return (
+    <Panel
+      title="Webhooks"
+      actions={
+        <ActionDialog
+          label="Add webhook"
+          title="New webhook"
+          about="Events are signed in the Standard Webhooks format."
+          submit="Create webhook"
+          onSubmit={add}
+        >
+          <Field name="url" label="URL" placeholder="https://shop.example/vfa" required />
+          {EVENT_TYPES.map((type) => (
+            <Tick key={type} name={type} label={inWords(type)} defaultChecked />
+          ))}
+        </ActionDialog>
+      }
+      rows
+    >
+      <Loaded resource={useResource<{ webhooks: WebhookView[] }>(path)}>
+        {({ webhooks }) => (
+          <Rows empty="It has no webhooks.">
+            {webhooks.map(({ id, url, events }) => (
+              <Row
+                key={id}
+                title={<ForeignText text={url} />}
+                facts={events.length === EVENT_TYPES.length ? ["All events"] : events}
+              >
+                <ActionDialog
+                  label="Delete"
+                  kind="quiet"
+                  title="Delete this webhook?"
+                  about="Its deliveries go with it, sent or not."
+                  submit="Delete webhook"
+                  danger
+                  onSubmit={() => act(`DELETE /webhooks/${id}`)}
+                />
+              </Row>
+            ))}
+          </Rows>
+        )}
+      </Loaded>
+    </Panel>
+  );
+}
+
+function toPage({ deliveries, nextCursor }: DeliveryPage): Page<DeliveryView> {
+  return { items: deliveries, next: nextCursor };
+}
+
+export function Deliveries({ merchantId }: { merchantId: string }): ReactNode {
+  const { act } = useAdmin();
+  return (
+    <Panel title="Deliveries" rows>
+      <PagedRows
+        path={`/deliveries?merchantId=${merchantId}&limit=10`}
+        toPage={toPage}
+        empty="Nothing has been sent in the last 30 days."
+      >
+        {({ id, event, status, attempts, nextAttemptMs }) => (
+          <Row
+            key={id}
+            title={inWords(event.type)}
+            facts={[
+              <Moment key="at" ms={Date.parse(event.timestamp)} />,
+              counted(attempts.length, "attempt"),
+              attempts.at(-1)?.error ?? attempts.at(-1)?.status,
+              nextAttemptMs && (
+                <>
+                  next <Moment ms={nextAttemptMs} />
+                </>
+              ),
+            ]}
+          >
+            <Badge tone={DELIVERY_TONES[status]}>{inWords(status)}</Badge>
+            <ActionDialog
+              label="Resend"
+              kind="quiet"
+              title="Send this event again?"
+              about="It goes with the same id and body."
+              submit="Send again"
+              onSubmit={() => act(`POST /deliveries/${id}/resend`)}
+            />
+          </Row>
+        )}
+      </PagedRows>
+    </Panel>
+  );
+}

@@ -1,0 +1,120 @@
+"use client";
+
+import type { OpenInvite } from "@/lib/people/open-invites";
+import type { PersonRecord } from "@/lib/people/people";
+import { OPERATORS } from "@/lib/protocol/wallet";
+import type { ReactNode } from "react";
+import { Badge } from "../../ui/badge";
+import { Moment } from "../../ui/moment";
+import { useAdmin, withQuery } from "../admin";
+import { Secret } from "../copyable";
+import { ActionDialog } from "../dialog";
+import { Filters, useFilters } from "../filters";
+import { Field, type Values } from "../form";
+import { PageHeader, Panel } from "../panels";
+import { PagedRows, Row } from "../rows";
+import { counted } from "../words";
+
+export function PeopleList(): ReactNode {
+  const { q, group } = useFilters();
+  const { act, confirmAndAct } = useAdmin();
+  const invite = async (values: Values): Promise<ReactNode> => {
+    const { url } = await confirmAndAct<{ url: string }>("POST /invites", {
+      username: values.text("username"),
+      groups: values.list("groups"),
+    });
+    return <Secret label="Invite link" text={url} />;
+  };
+  return (
+    <>
+      <PageHeader
+        title="People"
+        about="Who can sign, and for which groups."
+        actions={
+          <ActionDialog
+            label="Invite someone"
+            kind="primary"
+            title="Invite someone"
+            about="The link reserves the name for 7 days and works once."
+            submit="Create invite"
+            onSubmit={invite}
+          >
+            <Field name="username" label="Username" required />
+            <GroupsField />
+          </ActionDialog>
+        }
+      />
+      <div className="card overflow-hidden">
+        <Filters
+          fields={[
+            { name: "q", label: "Name starts with" },
+            { name: "group", label: "In group" },
+          ]}
+        />
+        <PagedRows<PersonRecord> path={withQuery("/users", { q, group })} empty="Nobody matches.">
+          {({ id, username, groups, passkeys, createdMs, disabled }) => (
+            <Row
+              key={id}
+              href={`/console/people/${id}`}
+              title={username}
+              facts={[
+                counted(passkeys.length, "passkey"),
+                <>
+                  joined <Moment ms={createdMs} />
+                </>,
+              ]}
+            >
+              <Groups groups={groups} />
+              {disabled && <Badge tone="bad">Disabled</Badge>}
+            </Row>
+          )}
+        </PagedRows>
+      </div>
+      <Panel title="Open invites" rows>
+        <PagedRows<OpenInvite> path="/invites" empty="No invite is waiting to be used.">
+          {({ username, groups, expMs }) => (
+            <Row
+              key={username}
+              title={username}
+              facts={[
+                <>
+                  Until <Moment ms={expMs} />
+                </>,
+              ]}
+            >
+              <Groups groups={groups} />
+              <ActionDialog
+                label="Withdraw"
+                kind="quiet"
+                title={`Withdraw the invite for ${username}?`}
+                about="Its link stops working, and the name is free again."
+                submit="Withdraw invite"
+                danger
+                onSubmit={() => act(`DELETE /invites/${encodeURIComponent(username)}`)}
+              />
+            </Row>
+          )}
+        </PagedRows>
+      </Panel>
+    </>
+  );
+}
+
+export function GroupsField({ groups = [] }: { groups?: string[] }): ReactNode {
+  return (
+    <Field
+      name="groups"
+      label="Groups"
+      defaultValue={groups.join(" ")}
+      hint={`With spaces between. Members of “${OPERATORS}” can use this console.`}
+    />
+  );
+}
+
+function Groups({ groups }: { groups: string[] }): ReactNode {
+  return groups.map((group) => (
+    <Badge key={group} tone={group === OPERATORS ? "info" : "neutral"}>
+      {group}
+    </Badge>
+  ));
+}

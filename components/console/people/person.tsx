@@ -1,0 +1,113 @@
+"use client";
+
+import type { PersonRecord } from "@/lib/people/people";
+import type { ReactNode } from "react";
+import { Badge } from "../../ui/badge";
+import { ButtonLink } from "../../ui/button";
+import { ForeignText } from "../../ui/foreign-text";
+import { Moment } from "../../ui/moment";
+import { useAdmin, useResource } from "../admin";
+import { Secret } from "../copyable";
+import { ActionDialog } from "../dialog";
+import { Form } from "../form";
+import { Columns, Loaded, PageHeader, Panel, Stack } from "../panels";
+import { Row, Rows } from "../rows";
+import { Attributes } from "./attributes";
+import { GroupsField } from "./list";
+
+export function PersonScreen({ id }: { id: string }): ReactNode {
+  return (
+    <Loaded resource={useResource<PersonRecord>(`/users/${id}`)}>
+      {(person) => <Details person={person} />}
+    </Loaded>
+  );
+}
+
+function Details({ person }: { person: PersonRecord }): ReactNode {
+  const { id, username, groups, attributes, passkeys, disabled } = person;
+  const { confirmAndAct } = useAdmin();
+  const update = (changes: object): Promise<unknown> => confirmAndAct(`PATCH /users/${id}`, changes);
+  const recover = async (): Promise<ReactNode> => {
+    const { url } = await confirmAndAct<{ url: string }>(`POST /users/${id}/recovery`);
+    return <Secret label="Recovery link" text={url} />;
+  };
+  const verb = disabled ? "Enable" : "Disable";
+  return (
+    <>
+      <PageHeader
+        back={["/console/people", "People"]}
+        title={username}
+        about={
+          <>
+            <code>{id}</code>
+            {disabled && <Badge tone="bad">Disabled</Badge>}
+          </>
+        }
+        actions={
+          <>
+            <ButtonLink
+              href={`/console/handshakes?person=${encodeURIComponent(username)}`}
+              kind="secondary"
+              size="small"
+            >
+              What they signed
+            </ButtonLink>
+            <ActionDialog
+              label="Recovery link"
+              title={`Recover ${username}’s account`}
+              about="Whoever opens the link within a day becomes this person, and the old passkeys stop working. Be sure who is asking."
+              submit="Create link"
+              onSubmit={recover}
+            />
+            <ActionDialog
+              label={verb}
+              title={`${verb} ${username}?`}
+              about={
+                disabled
+                  ? "Their passkeys will work again."
+                  : "They are signed out everywhere and can sign nothing. What they signed before stays on record."
+              }
+              submit={`${verb} account`}
+              danger={!disabled}
+              onSubmit={() => update({ disabled: !disabled })}
+            />
+          </>
+        }
+      />
+      <Columns>
+        <Stack>
+          <Panel title="Membership" about="A scope’s approvers are a group.">
+            <Form
+              submit="Save groups"
+              done="Saved."
+              onSubmit={(values) => update({ groups: values.list("groups") })}
+            >
+              <GroupsField groups={groups} />
+            </Form>
+          </Panel>
+          <Panel title="Passkeys" rows>
+            <Rows empty="They have no passkey.">
+              {passkeys.map(({ id, name, createdMs, lastUsedMs }) => (
+                <Row
+                  key={id}
+                  title={<ForeignText text={name} />}
+                  facts={[
+                    <>
+                      Made <Moment ms={createdMs} />
+                    </>,
+                    lastUsedMs && (
+                      <>
+                        last used <Moment ms={lastUsedMs} />
+                      </>
+                    ),
+                  ]}
+                />
+              ))}
+            </Rows>
+          </Panel>
+        </Stack>
+        <Attributes attributes={attributes} update={(changes) => update({ attributes: changes })} />
+      </Columns>
+    </>
+  );
+}

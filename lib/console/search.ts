@@ -1,0 +1,106 @@
+import { z } from "zod";
+import { HandshakeStatus, Prisma } from "../database/generated/client";
+import { cursorAt, PAGE_SIZE, pageOf, timeCursor } from "../database/paging";
+import { statusAt } from "../handshakes/state";
+import { summaryOfRow, visaStatusOf } from "../handshakes/views";
+import { findUser } from "../people/usernames";
+import { opaqueText, plainName, scopeName } from "../protocol/fields";
+import type { VisaStatus } from "../protocol/handshake";
+import type { Page, Summary } from "../protocol/wallet";
+import type { Runtime } from "../runtime/runtime";
+
+const moment = z.iso
+  .datetime({ offset: true, error: "must be a time such as 2026-01-31T09:00:00Z" })
+  .transform((text) => new Date(text));
+
+export const searchQuery = z.object({
+  merchant: plainName.optional(),
+  person: opaqueText.optional().describe("The username or id of someone who signed."),
+  scope: scopeName.optional().describe("One scope's name; it also finds lists that hold it."),
+  status: z.enum(HandshakeStatus).optional(),
+  from: moment.optional(),
+  to: moment.optional(),
+  text: opaqueText
+    .optional()
+    .describe("Text anywhere in the intent, such as a commit or the handshake's id."),
+  cursor: timeCursor.optional(),
+});
+
+type Search = z.infer<typeof searchQuery>;
+
+export const WITH_OUTCOME = {
+  visa: true,
+  decisions: {
+    select: { decision: true, statement: true, userId: true, user: { select: { username: true } } },
+    orderBy: { createdAt: "asc" },
+  },
+} satisfies Prisma.HandshakeInclude;
+
+type Row = Prisma.HandshakeGetPayload<{ include: typeof WITH_OUTCOME }>;
+
+export interface FoundHandshake extends Summary {
+  id: string;
+  merchantId: string;
+  scope: string;
+  status: HandshakeStatus;
+  createdMs: number;
+  signers: { username: string; decision: string }[];
+  /** The rule or the mandate that approved it in a person's place. */
+  standIn?: string;
+  visaStatus?: VisaStatus;
+}
+
+/** Newest first. */
+export async function searchHandshakes(rt: Runtime, search: Search): Promise<Page<FoundHandshake>> {
+  const signer = search.person === undefined ? undefined : await findUser(rt.db, search.person);
+  if (signer === null) return { items: [] };
+  const found = await rt.db.$queryRaw<{ id: string }[]>(queryFor(search, signer?.id));
+  const rows = await rt.db.handshake.findMany({
+    where: { id: { in: found.map(({ id }) => id) } },
+    include: WITH_OUTCOME,
+    orderBy: [{ createdAt: "desc" }, { id: "desc" }],
+  });
+  return pageOf(
+    rows,
+    ({ createdAt, id }) => cursorAt(createdAt, id),
+    (row) => foundOf(row, rt.now()),
+  );
+}
+
+function queryFor(
+  { merchant, scope, status, from, to, text, cursor }: Search,
+  signerId: string | undefined,
+): Prisma.Sql {
+  const { sql } = Prisma;
+  const filters = [
+    merchant && sql`"merchantId" = ${merchant}`,
+    signerId && sql`id IN (SELECT "handshakeId" FROM "Decision" WHERE "userId" = ${signerId})`,
+    status && sql`status = ${Prisma.raw(`'${HandshakeStatus[status]}'`)}`,
+    from && sql`"createdAt" >= ${from}`,
+    to && sql`"createdAt" < ${to}`,
+    text && sql`strpos(intent, ${JSON.stringify(text).slice(1, -1)}) > 0`,
+    cursor && sql`("createdAt", id) < (${cursor.at}, ${cursor.id})`,
+  ].flatMap((filter) => filter || []);
+  const newest = sql`ORDER BY "createdAt" DESC, id DESC LIMIT ${PAGE_SIZE + 1}`;
+  const where = (condition: Prisma.Sql): Prisma.Sql =>
+    sql`(SELECT id, "createdAt" FROM "Handshake" WHERE ${Prisma.join([condition, ...filters], " AND ")} ${newest})`;
+  if (!scope) return where(sql`true`);
+  // Two queries, so that each can follow an index in order.
+  const inList = sql`scope LIKE '% %' AND ${scope} = ANY (string_to_array(scope, ' '))`;
+  return sql`${where(sql`scope = ${scope}`)} UNION ALL ${where(inList)} ${newest}`;
+}
+
+export function foundOf(row: Row, nowMs: number): FoundHandshake {
+  const { id, merchantId, scope, status, visa } = row;
+  return {
+    ...summaryOfRow(row),
+    id,
+    merchantId,
+    scope,
+    status: statusAt({ status, expMs: row.expiresAt.getTime() }, nowMs),
+    createdMs: row.createdAt.getTime(),
+    signers: row.decisions.map(({ user, decision }) => ({ username: user.username, decision })),
+    standIn: visa?.rule ? `rule ${visa.rule}` : visa?.mandateId ? `mandate ${visa.mandateId}` : undefined,
+    visaStatus: visa ? visaStatusOf(visa, nowMs) : undefined,
+  };
+}
