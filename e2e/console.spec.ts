@@ -227,6 +227,11 @@ test("an operator sees a working day, stops it, and proves it", async ({ install
   const rotated = new Merchant(install.url, shop.id, await secretShown(operator));
   await expect(operator.getByText("Delivered").first()).toBeVisible();
   await inspectBoth(operator, "merchant");
+  ok(await install.admin("PATCH", "/merchants/corner-shop", { scopes: ["refund"] }));
+  await field(operator, "Name").fill("Corner Shop & Café");
+  await operator.button("Save settings").click();
+  await expect(operator.heading("Corner Shop & Café")).toBeVisible();
+  await expect(field(operator, "Allowed scopes")).toHaveValue("refund");
   await answer(operator, "Disable", "Disable merchant");
   await expect(operator.getByText("Revoked", { exact: true })).toBeVisible();
   expect((await rotated.create()).body.reason).toBe("merchant_disabled");

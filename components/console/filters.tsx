@@ -25,7 +25,7 @@ export function Filters({ fields }: { fields: ComponentProps<typeof Field>[] }):
       }}
     >
       {fields.map((field) => (
-        <Field key={`${field.name} ${filters[field.name]}`} defaultValue={filters[field.name]} {...field} />
+        <Field key={field.name} defaultValue={filters[field.name]} {...field} />
       ))}
       <Button type="submit" kind="secondary" size="small" className="h-10 justify-self-start">
         Search

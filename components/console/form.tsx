@@ -137,7 +137,11 @@ export function Field({ label, hint, options, lines, type, ...rest }: FieldProps
     "aria-describedby": `${id}-about`,
   };
   return (
-    <div className="min-w-0">
+    // The key makes it start over when the stored value changes, so that a stale one is not saved back.
+    <div
+      key={String(rest.defaultValue)}
+      className={`min-w-0 ${type === "datetime-local" ? "max-sm:col-span-full" : ""}`}
+    >
       <label htmlFor={id} className="mb-1 block text-sm font-medium">
         {label}
       </label>

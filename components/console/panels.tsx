@@ -60,7 +60,9 @@ export function Panel({
         </div>
         {actions && <div className="flex flex-wrap gap-2">{actions}</div>}
       </div>
-      <div className={rows ? "border-t border-line" : "flex flex-col gap-4 px-5 pb-5"}>{children}</div>
+      <div className={rows ? "border-t border-line" : "flex flex-col gap-4 px-5 pb-5 empty:hidden"}>
+        {children}
+      </div>
     </section>
   );
 }

@@ -13,3 +13,8 @@ export function duration(ms: number): string {
   if (ms < 120_000) return `${Math.round(ms / 1000)} s`;
   return ms < 7_200_000 ? `${Math.round(ms / 60_000)} min` : `${Math.round(ms / 3_600_000)} h`;
 }
+
+/** A refusal's code as words. Alone, “visa spent” would read as a success. */
+export function reasonInWords(reason: string): string {
+  return reason === "visa_spent" ? "Visa already used" : inWords(reason);
+}

@@ -4,7 +4,7 @@ import { revokeMandate } from "../mandates/grant";
 import { statusOf } from "../mandates/store";
 import type { Display } from "../protocol/display";
 import { Refusal } from "../protocol/errors";
-import type { Intent, Statement } from "../protocol/intent";
+import type { Attributes, Intent, Statement } from "../protocol/intent";
 import { mandateIdOf } from "../protocol/mandate";
 import { looksLikeToken } from "../protocol/random";
 import type { Runtime } from "../runtime/runtime";
@@ -21,6 +21,8 @@ export type Step = Omit<NamedEntry, "seq"> & { seq?: number };
 
 export interface Story extends FoundHandshake {
   intent: Intent;
+  /** The attributes that its last signer released. */
+  shared?: Attributes;
   /** Its params were removed when the retention period ended. */
   erased: boolean;
   revocable: boolean;
@@ -45,6 +47,7 @@ export async function readStory(rt: Runtime, id: string): Promise<Story> {
     ...found,
     intent: JSON.parse(row.intent) as Intent,
     display: JSON.parse(row.display) as Display,
+    shared: (JSON.parse(row.decisions.at(-1)?.statement ?? "{}") as Partial<Statement>).attributes,
     erased: row.erasedAt !== null,
     revocable: mandate ? statusOf(mandate, rt.now()) === "active" : found.visaStatus === "unspent",
     timeline: [...entries, ...later].sort((a, b) => a.atMs - b.atMs),

@@ -210,6 +210,7 @@ export const ledgerEntry = z.object({
 });
 export const story = foundHandshake.extend({
   intent: anObject,
+  shared: anObject.optional(),
   erased: z.boolean(),
   revocable: z.boolean(),
   timeline: z.array(ledgerEntry.partial({ seq: true })),

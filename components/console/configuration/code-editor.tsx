@@ -12,11 +12,11 @@ const FROM_OUTSIDE = Annotation.define<true>();
 
 const LOOK = [
   EditorView.theme({
-    "&": { height: "32rem", fontSize: "13px" },
+    "&": { height: "max(18rem, 100dvh - 25rem)", fontSize: "13px" },
     "&.cm-focused": { outline: "2px solid var(--color-brand)", outlineOffset: "-2px" },
     ".cm-scroller": { fontFamily: "var(--font-mono)", lineHeight: "1.6" },
     ".cm-cursor": { borderLeftColor: "var(--color-ink)" },
-    ".cm-gutters": { background: "var(--color-card)", color: "var(--color-muted)", border: "none" },
+    ".cm-gutters": { background: "transparent", color: "var(--color-muted)", border: "none" },
     ".cm-activeLine, .cm-activeLineGutter": {
       background: "color-mix(in srgb, var(--color-edge) 10%, transparent)",
     },

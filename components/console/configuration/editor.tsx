@@ -55,7 +55,7 @@ export function Editor({ draft, live }: { draft: Draft; live: VersionText }): Re
       )}
       <div className="card overflow-hidden">
         <div className="flex flex-wrap items-center gap-2 border-b border-line px-4 py-3">
-          <p role="status" className="mr-auto">
+          <p role="status" className="mr-auto max-sm:w-full">
             <State draft={draft} />
           </p>
           <ActionDialog

@@ -62,7 +62,7 @@ export function Simulator({ draft }: { draft: Draft }): ReactNode {
             <Field name="endpoint" label="Endpoint" placeholder="/" />
           </div>
           <Field name="params" label="Params" lines={4} hint="As JSON." />
-          <Field name="time" label="Time" type="datetime-local" hint="Leave it empty for now." />
+          <Field name="time" label="Time" type="datetime-local" hint="If empty, the present time." />
         </Form>
       </Panel>
       <Stack>

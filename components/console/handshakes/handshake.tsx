@@ -79,7 +79,7 @@ function Details({ story }: { story: Story }): ReactNode {
             {erased &&
               "The retention period has ended, so its fields were erased and there is no proof to download."}
           </Notice>
-          <IntentCard intent={intent} display={display} shared={null} past />
+          <IntentCard intent={intent} display={display} shared={story.shared} past />
         </Stack>
         <Panel title="Timeline">
           <Timeline steps={story.timeline} />

@@ -23,7 +23,7 @@ export function HandshakeSearch(): ReactNode {
             { name: "status", label: "Status", options: [["", "Any"], ...statuses] },
             { name: "from", label: "From", type: "datetime-local" },
             { name: "to", label: "Until", type: "datetime-local" },
-            { name: "text", label: "Contains", placeholder: "A commit, an id" },
+            { name: "text", label: "Contains", placeholder: "A commit" },
           ]}
         />
         <PagedRows<FoundHandshake>

@@ -2,7 +2,7 @@ import type { Step } from "@/lib/console/timeline";
 import type { ReactNode } from "react";
 import { ForeignText } from "../../ui/foreign-text";
 import { Moment } from "../../ui/moment";
-import { inWords } from "../words";
+import { inWords, reasonInWords } from "../words";
 
 const DOTS = { plain: "bg-edge", good: "bg-good", bad: "bg-bad" };
 
@@ -36,11 +36,11 @@ function tell({ type, data, names }: Step): Told {
         ? [`${text("userId")} approved with a passkey`, "good"]
         : [`${text("userId")} rejected with a passkey`, "bad", text("reason")];
     case "visa.minted":
-      return ["Visa issued", "good", text("jti")];
+      return ["Visa issued", "good"];
     case "handshake.accepted":
       return ["Approval complete", "good"];
     case "visa.refused":
-      return ["Visa refused", "bad", `${inWords(text("reason"))}, at ${text("via")}`];
+      return ["Visa refused", "bad", reasonInWords(text("reason"))];
     case "visa.spent":
     case "mandate.granted":
       return [inWords(type), "good", text("mandate")];

@@ -59,3 +59,12 @@ export function MerchantBadges({
     </>
   );
 }
+
+/** Only what was edited, so that saving a name cannot bring back a scope that someone else just took away. */
+export function changesTo(merchant: MerchantRecord, values: Values): object {
+  const shown: Record<string, unknown> = { ...merchant };
+  const typed = Object.entries(merchantFrom(values));
+  return Object.fromEntries(
+    typed.filter(([name, value]) => JSON.stringify(value) !== JSON.stringify(shown[name])),
+  );
+}

@@ -11,7 +11,7 @@ import { KillSwitch } from "../kill-switch";
 import { Columns, Loaded, PageHeader, Panel, Stack } from "../panels";
 import { ApiKeys } from "./api-keys";
 import { Domain } from "./domain";
-import { MerchantBadges, MerchantFields, merchantFrom } from "./fields";
+import { MerchantBadges, MerchantFields, changesTo } from "./fields";
 import { Mandates } from "./mandates";
 import { Deliveries, Webhooks } from "./webhooks";
 
@@ -73,7 +73,11 @@ function Details({ merchant }: { merchant: MerchantRecord }): ReactNode {
         <Columns>
           <Stack>
             <Panel title="Settings">
-              <Form submit="Save settings" done="Saved." onSubmit={(values) => update(merchantFrom(values))}>
+              <Form
+                submit="Save settings"
+                done="Saved."
+                onSubmit={(values) => update(changesTo(merchant, values))}
+              >
                 <MerchantFields merchant={merchant} />
               </Form>
             </Panel>

@@ -90,7 +90,11 @@ export function Charts(): ReactNode {
                 ))}
               </Chart>
               <Chart title="Time to decide" buckets={buckets} range={range} format={duration}>
-                <Legend position="top" iconType="plainline" wrapperStyle={{ fontSize: 12 }} />
+                <Legend
+                  position="top"
+                  iconType="plainline"
+                  wrapperStyle={{ fontSize: 12, paddingBottom: 8 }}
+                />
                 <Line
                   dataKey="medianMs"
                   name="Median"

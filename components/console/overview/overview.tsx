@@ -10,7 +10,7 @@ import { HandshakeRow } from "../handshakes/row";
 import { KillSwitch } from "../kill-switch";
 import { Columns, Loaded, PageHeader, Panel } from "../panels";
 import { Row, Rows } from "../rows";
-import { counted, inWords } from "../words";
+import { counted, inWords, reasonInWords } from "../words";
 import { Charts } from "./charts";
 import { FirstSteps } from "./first-steps";
 
@@ -60,7 +60,7 @@ function DecisionRow({ decided }: { decided: FeedDecision }): ReactNode {
   const [words, tone] = DESTINATIONS[decision] ?? ["Denied", "bad"];
   const title =
     source === "gateway"
-      ? inWords(reason)
+      ? reasonInWords(reason)
       : `Rule ${reason}${decision === "deny" ? "" : `: ${inWords(decision).toLowerCase()}`}`;
   return (
     <Row
