@@ -41,10 +41,7 @@ export const IntentCard = memo(function IntentCard({
   const { requestedBy } = intent.approvers;
   return (
     <article className={`card p-5 pb-2 ${risky ? "border-warn" : ""}`}>
-      <MerchantBadge
-        display={display}
-        caption={`${past ? "asked" : "asks"} ${requestedBy ? `on behalf of ${requestedBy.username}` : "for approval"}`}
-      />
+      <MerchantBadge display={display} caption={past ? "asked for approval" : "asks for approval"} />
       <ScreenTitle className="mt-4 mb-3" quiet={quiet}>
         <Headline display={display} params={intent.params} />
       </ScreenTitle>
@@ -66,6 +63,19 @@ export const IntentCard = memo(function IntentCard({
       {fields.length > 0 && (
         <div className={risky ? "mt-2 rounded-xl border-2 border-warn px-3" : ""}>
           <Fields fields={fields} />
+        </div>
+      )}
+      {requestedBy && (
+        <div className={risky ? "" : "border-t border-line"}>
+          <Fields
+            fields={[
+              {
+                label: "Who asks, says the merchant",
+                declared: true,
+                value: { kind: "text", text: requestedBy.username },
+              },
+            ]}
+          />
         </div>
       )}
       {intent.releases && <Sharing names={intent.releases} shared={shared} demo={display.demo} />}

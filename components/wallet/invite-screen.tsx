@@ -47,9 +47,7 @@ export function RecoveryScreen({
     <Screen>
       {recovery ? (
         <CreatePasskey invite={{ ...recovery, recovery: true }} onDone={() => location.replace("/wallet")}>
-          <Notice tone="warn">
-            All your earlier passkeys will stop working, and every other device will be signed out.
-          </Notice>
+          <Notice tone="warn">Your earlier passkeys no longer work. This one takes their place.</Notice>
         </CreatePasskey>
       ) : (
         <Outcome

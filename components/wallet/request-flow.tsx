@@ -39,9 +39,7 @@ export function RequestFlow({ link, inboxId, openSignup }: Props): ReactNode {
   useEffect(() => {
     if (!opening) return;
     let wanted = true;
-    void api<OpenedHandshake>(inboxId ? `/api/v1/wallet/inbox/${inboxId}/open` : "/api/v1/wallet/open", {
-      link,
-    })
+    void open({ link, inboxId })
       .then(stageOf)
       .catch(stageAfter)
       .then((next) => wanted && setStage(next));
@@ -107,6 +105,19 @@ export function RequestFlow({ link, inboxId, openSignup }: Props): ReactNode {
         </Screen>
       );
   }
+}
+
+const underWay = new Map<string | undefined, Promise<OpenedHandshake>>();
+
+/** React mounts twice in development. A second call would carry no cookie yet, and lose the claim to the first. */
+function open({ link, inboxId }: Pick<Props, "link" | "inboxId">): Promise<OpenedHandshake> {
+  const [key, path] = inboxId
+    ? [inboxId, `/api/v1/wallet/inbox/${inboxId}/open`]
+    : [link, "/api/v1/wallet/open"];
+  const opening =
+    underWay.get(key) ?? api<OpenedHandshake>(path, { link }).finally(() => underWay.delete(key));
+  underWay.set(key, opening);
+  return opening;
 }
 
 function stageOf(opened: OpenedHandshake): Stage {

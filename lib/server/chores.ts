@@ -1,6 +1,7 @@
 import { eraseOldParams } from "../handshakes/retention";
 import { expireOverdue } from "../handshakes/store";
 import { ensureFreshKey } from "../keys/rotation";
+import { recheckDomains } from "../merchants/domains";
 import { settleAbandoned } from "../receipts/dispatcher";
 import type { Chore } from "../runtime/repeat";
 import type { Runtime } from "../runtime/runtime";
@@ -27,6 +28,7 @@ export function issuersChores(rt: Runtime, teardown: Teardown): Chore[] {
     { name: "expire handshakes", everyMs: 1_000, run: () => expireOverdue(rt) },
     { name: "settle abandoned dispatches", everyMs: 2_000, run: () => settleAbandoned(rt) },
     { name: "erase old params", everyMs: 10_000, run: () => eraseOldParams(rt) },
+    { name: "recheck domains", everyMs: 10 * MINUTE_MS, run: () => recheckDomains(rt) },
     { name: "sweep", everyMs: MINUTE_MS, run: () => sweep(rt) },
     {
       name: "rotate the key",

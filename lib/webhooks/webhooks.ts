@@ -43,8 +43,6 @@ export interface Actor {
   merchantId?: string;
 }
 
-export const OPERATOR: Actor = { by: "operator" };
-
 export function asMerchant({ id }: { id: string }): Actor {
   return { by: `merchant:${id}`, merchantId: id };
 }

@@ -55,7 +55,7 @@ function Details({ person }: { person: PersonRecord }): ReactNode {
             <ActionDialog
               label="Recovery link"
               title={`Recover ${username}’s account`}
-              about="Whoever opens the link within a day becomes this person, and the old passkeys stop working. Be sure who is asking."
+              about="Their passkeys and mandates end now. Whoever opens the link within a day becomes this person, so be sure who is asking."
               submit="Create link"
               onSubmit={recover}
             />

@@ -1,12 +1,13 @@
 import { operator } from "@/lib/http/callers";
 import { streamed } from "@/lib/http/respond";
 import { methods, route } from "@/lib/http/route";
-import { exportLedger, exportLedgerCsv, exportQuery } from "@/lib/ledger/export";
+import { exportLedger, exportLedgerCsv, exportQuery, ledgerHead } from "@/lib/ledger/export";
 
 export const { GET, POST, PUT, PATCH, DELETE } = methods({
   GET: route({ caller: operator, query: exportQuery }, async ({ rt, query: { format } }) =>
     streamed(await (format === "csv" ? exportLedgerCsv(rt) : exportLedger(rt)), {
       "content-type": format === "csv" ? "text/csv; charset=utf-8" : "application/x-ndjson",
+      "x-vfa-entries": String((await ledgerHead(rt)).seq),
       "content-disposition": `attachment; filename="ledger.${format}"`,
     }),
   ),
