@@ -7,7 +7,10 @@ export async function* withProgress<Chunk>(
   total: number,
   sizeOf: (chunk: Chunk) => number,
 ): AsyncGenerator<Chunk> {
-  if (!process.stderr.isTTY || !total) return yield* chunks;
+  if (!process.stderr.isTTY || !total) {
+    yield* chunks;
+    return;
+  }
   let [done, shown] = [0, -1];
   try {
     for await (const chunk of chunks) {

@@ -25,7 +25,7 @@ function breakTheSpend(url) {
 }
 
 export async function runChaos(
-  { initdb, seed, visas, faultCount, limitMs, sabotage = false, report = (_line: string) => {} },
+  { initdb, seed, visas, faultCount, limitMs, sabotage = false, report = undefined },
   teardown,
 ) {
   const postgres = await startSystemPostgres(initdb);
@@ -87,7 +87,7 @@ export async function runChaos(
     for (const [n, { name }] of plan.entries()) {
       const dueAt = Math.max(told.visas.size + 10, (visas * (n + 1)) / (faultCount + 1));
       while (told.visas.size < dueAt && goesOn()) await sleep(20);
-      report(`${told.visas.size} visas: ${name}`);
+      report?.(`${told.visas.size} visas: ${name}`);
       await faults[name]();
     }
   } finally {
