@@ -15,6 +15,11 @@ const NO_FRAMEWORK = {
   message: "Only lib/server loads Next, and only components use React.",
 };
 
+const NO_SERVER = {
+  regex: "^(\\.\\./)+(server|cli)/",
+  message: "lib/server and lib/cli put the parts together; no part imports them.",
+};
+
 function restrictImports(files, ...patterns) {
   return { files, ignores: TESTS, rules: { "no-restricted-imports": ["error", { patterns }] } };
 }
@@ -55,12 +60,9 @@ export default defineConfig(
     },
   },
 
-  restrictImports(["lib/**"], NO_INTERFACE, NO_FRAMEWORK),
+  restrictImports(["lib/**"], NO_INTERFACE, NO_FRAMEWORK, NO_SERVER),
+  restrictImports(["lib/cli/**"], NO_INTERFACE, NO_FRAMEWORK),
   restrictImports(["lib/server/**"], NO_INTERFACE),
-  restrictImports(["lib/gateway/**"], NO_INTERFACE, NO_FRAMEWORK, {
-    regex: "^\\.\\./server/",
-    message: "The gateway runs without the app.",
-  }),
   restrictImports(["lib/protocol/**"], NO_FRAMEWORK, {
     regex: "^(\\.\\./|@/|node:)",
     message: "lib/protocol is pure, and runs in browsers too.",

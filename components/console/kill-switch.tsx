@@ -24,7 +24,7 @@ export function StoppedBanner(): ReactNode {
 
 /** For one merchant, or without one for everything. */
 export function KillSwitch({ merchantId }: { merchantId?: string }): ReactNode {
-  const { act } = useAdmin();
+  const { act, confirmAndAct } = useAdmin();
   const state = useKillSwitch();
   const on = merchantId ? state?.merchants.includes(merchantId) : state?.on;
   const what = merchantId ?? "everything";
@@ -41,7 +41,7 @@ export function KillSwitch({ merchantId }: { merchantId?: string }): ReactNode {
       }
       submit={on ? "Resume" : "Stop now"}
       danger={!on}
-      onSubmit={() => act("PUT /kill-switch", { on: !on, merchantId })}
+      onSubmit={() => (on ? confirmAndAct : act)("PUT /kill-switch", { on: !on, merchantId })}
     />
   );
 }

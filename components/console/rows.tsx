@@ -1,4 +1,3 @@
-import type { Page } from "@/lib/protocol/wallet";
 import Link from "next/link";
 import { Fragment, type ReactNode } from "react";
 import { Button } from "../ui/button";
@@ -54,7 +53,6 @@ export function Rows({ empty, children }: { empty: string; children: ReactNode[]
 interface PagedProps<Item> {
   path: string;
   empty: string;
-  toPage?: (answer: never) => Page<Item>;
   children(item: Item): ReactNode;
 }
 
@@ -63,8 +61,8 @@ export function PagedRows<Item>(props: PagedProps<Item>): ReactNode {
   return <Pages key={useAdmin().revision} {...props} />;
 }
 
-function Pages<Item>({ path, empty, toPage, children }: PagedProps<Item>): ReactNode {
-  const { items, error, more } = usePages<Item>(ADMIN + path, toPage);
+function Pages<Item>({ path, empty, children }: PagedProps<Item>): ReactNode {
+  const { items, error, more } = usePages<Item>(ADMIN + path);
   return (
     <>
       <Loaded resource={{ value: items, error }}>

@@ -11,8 +11,8 @@ export interface Pages<Item> {
   more: (() => void) | undefined;
 }
 
-/** A list that grows by cursor. It starts over when `path` changes. `toPage` reads an answer of another shape. */
-export function usePages<Item>(path: string, toPage?: (answer: never) => Page<Item>): Pages<Item> {
+/** A list that grows by cursor. It starts over when `path` changes. */
+export function usePages<Item>(path: string): Pages<Item> {
   const [asked, setAsked] = useState<{ path: string; cursor: string }>();
   const [got, setGot] = useState<Partial<Page<Item>> & { path: string; error?: string }>();
 
@@ -22,9 +22,8 @@ export function usePages<Item>(path: string, toPage?: (answer: never) => Page<It
     const url = cursor
       ? `${path}${path.includes("?") ? "&" : "?"}cursor=${encodeURIComponent(cursor)}`
       : path;
-    api<never>(url, undefined, request.signal).then(
-      (answer) => {
-        const { items, next }: Page<Item> = toPage ? toPage(answer) : answer;
+    api<Page<Item>>(url, undefined, request.signal).then(
+      ({ items, next }) => {
         setGot((before) => ({ path, next, items: cursor ? [...(before?.items ?? []), ...items] : items }));
       },
       (error: unknown) => {
@@ -33,7 +32,7 @@ export function usePages<Item>(path: string, toPage?: (answer: never) => Page<It
       },
     );
     return () => request.abort();
-  }, [path, asked, toPage]);
+  }, [path, asked]);
 
   if (asked && asked.path !== path) setAsked(undefined);
   const { items, error, next } = got?.path === path ? got : ({} as Partial<NonNullable<typeof got>>);

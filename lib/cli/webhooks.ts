@@ -1,4 +1,5 @@
-import type { DeliveryPage, DeliveryView } from "../webhooks/deliveries";
+import type { Page } from "../protocol/wallet";
+import type { DeliveryView } from "../webhooks/deliveries";
 import type { WebhookView } from "../webhooks/webhooks";
 import { adminCall } from "./admin-api";
 import { print, type OutputOptions } from "./output";
@@ -35,9 +36,9 @@ export async function listDeliveries(
   const { merchant: merchantId, status, cursor } = options;
   for (const [name, value] of Object.entries({ merchantId, status, cursor }))
     if (value) query.set(name, value);
-  const answer = await adminCall<DeliveryPage>("GET", `/deliveries?${query.toString()}`);
-  print(options, answer, answer.deliveries.map(rowOf).join("\n") || "There are no deliveries.");
-  if (answer.nextCursor && !options.json) console.error(`For older ones, add --cursor ${answer.nextCursor}`);
+  const answer = await adminCall<Page<DeliveryView>>("GET", `/deliveries?${query.toString()}`);
+  print(options, answer, answer.items.map(rowOf).join("\n") || "There are no deliveries.");
+  if (answer.next && !options.json) console.error(`For older ones, add --cursor ${answer.next}`);
 }
 
 export async function resendDelivery(id: string, options: OutputOptions): Promise<void> {

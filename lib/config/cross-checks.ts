@@ -1,8 +1,8 @@
-import { canCarrySecret, isNeverForwarded } from "../gateway/headers";
 import { conditionFault } from "../policy/conditions";
 import { placeholdersOf } from "../protocol/display";
 import { quote } from "../protocol/errors";
 import type { Mistake } from "../protocol/fields";
+import { canCarrySecret, isNeverForwarded } from "../protocol/headers";
 import { pathPatternFault } from "../protocol/path-patterns";
 import { governingName } from "../protocol/scopes";
 import { fieldsOf } from "./catalogue";

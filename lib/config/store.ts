@@ -1,13 +1,12 @@
 import type pg from "pg";
-import { routeWarnings } from "../gateway/warnings";
 import { change } from "../ledger/change";
 import { Refusal } from "../protocol/errors";
 import { hashJson } from "../protocol/hash";
-import { matchesPattern } from "../protocol/scopes";
 import type { Runtime } from "../runtime/runtime";
 import { Catalogue } from "./catalogue";
 import type { ReadConfig } from "./read";
 import type { Config } from "./schema";
+import { routeWarnings, ruleWarnings } from "./warnings";
 
 export const CONFIG_TOPIC = "config";
 
@@ -54,17 +53,4 @@ export async function applyConfig(
   await rt.config.refresh();
   const warnings = [...routeWarnings(rt.settings, config), ...ruleWarnings(config)];
   return { version, warnings: warnings.length > 0 ? warnings : undefined };
-}
-
-function ruleWarnings(config: Config): string[] {
-  const unattended = Object.entries(config.scopes ?? {}).flatMap(([name, scope]) =>
-    scope.unattended ? name : [],
-  );
-  return (config.rules ?? [])
-    .filter(
-      ({ effect, scope }) =>
-        effect === "allow" &&
-        !unattended.some((name) => matchesPattern(name, scope) || matchesPattern(scope, name)),
-    )
-    .map(({ name }) => `The rule ${name} allows nothing, because none of its scopes is unattended.`);
 }

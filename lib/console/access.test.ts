@@ -122,6 +122,20 @@ describe("a signed-in operator", () => {
     ]);
   });
 
+  test("can stop everything at once, but needs a passkey to resume", async () => {
+    ok(await boss.call("PUT", "/admin/kill-switch", { on: true }));
+    expect(refusal(await boss.call("PUT", "/admin/kill-switch", { on: false }))).toBe(
+      "403 forbidden confirmation_required",
+    );
+    ok(await confirmedCall(boss, "PUT", "/kill-switch", { on: false }));
+  });
+
+  test("is refused a search from before time began", async () => {
+    expect(refusal(await boss.call("GET", "/admin/handshakes?from=0000-01-01T00:00:00Z"))).toBe(
+      "400 invalid_request invalid_field",
+    );
+  });
+
   test("can use a passkey check once, and only their own", async () => {
     const rotate = (headers) => boss.call("POST", "/admin/keys/rotate", {}, headers);
     const check = await confirmationBy(boss);

@@ -11,7 +11,8 @@ import type { Runtime } from "../runtime/runtime";
 
 const moment = z.iso
   .datetime({ offset: true, error: "must be a time such as 2026-01-31T09:00:00Z" })
-  .transform((text) => new Date(text));
+  .transform((text) => new Date(text))
+  .refine((date) => date.getTime() >= 0 && date.getUTCFullYear() <= 9999, "must be between 1970 and 9999");
 
 export const searchQuery = z.object({
   merchant: plainName.optional(),

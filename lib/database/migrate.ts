@@ -2,7 +2,7 @@ import { createHash, randomUUID } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import type pg from "pg";
-import { packageRoot } from "../server/package-root";
+import { packageRoot } from "../settings/package-root";
 import { PlainError } from "../settings/plain-error";
 
 // The table of `prisma migrate`, so that its tools agree with us on what has run.

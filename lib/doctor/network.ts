@@ -1,9 +1,10 @@
 import { once } from "node:events";
 import { connect, isIP } from "node:net";
 import { connect as connectTls } from "node:tls";
+import { readCredentials } from "../config/credentials";
 import { methodOf } from "../config/routes";
 import type { Config, RouteConfig } from "../config/schema";
-import { readCredentials, type Side } from "../gateway/backends";
+import type { Side } from "../gateway/backends";
 import { messageOf } from "../protocol/errors";
 import { isLocalhost } from "../protocol/links";
 import type { KeySet } from "../protocol/signed";

@@ -1,9 +1,10 @@
 import { decodeJwt } from "jose";
 import { Refusal } from "../protocol/errors";
+import { isOverride } from "../protocol/headers";
 import { admit, findRoute } from "./admit";
 import type { Exchange } from "./exchange";
 import type { Gateway } from "./forward";
-import { identityHeaders, isOverride } from "./headers";
+import { identityHeaders } from "./headers";
 
 /**
  * Answers another proxy's question whether a request may pass, and spends its visa if so. There is no

@@ -1,10 +1,8 @@
-import { createSecureContext } from "node:tls";
 import { Pool } from "undici";
-import type { BackendAuth, RouteConfig } from "../config/schema";
+import { readCredentials, type Credentials } from "../config/credentials";
+import type { RouteConfig } from "../config/schema";
 import { messageOf, Refusal } from "../protocol/errors";
-import { PlainError } from "../settings/plain-error";
-import { readPem, readText, type Environment } from "../settings/settings";
-import { DEFAULT_SECRET_HEADER } from "./headers";
+import { type Environment } from "../settings/settings";
 
 export type Side = "prod" | "sandbox";
 
@@ -14,33 +12,13 @@ export interface Backend {
   prefix: string;
   timeoutMs: number;
   extraHeaders: ReadonlySet<string>;
-  secret: { header: string; value: string } | undefined;
-}
-
-interface Credentials {
-  secret: Backend["secret"];
-  tls: { cert?: string; key?: string; ca?: string };
+  secret: Credentials["secret"];
 }
 
 const DEFAULT_TIMEOUT_MS = 30_000;
 const CONNECT_TIMEOUT_MS = 10_000;
 /** Below the idle time of common servers, so that we never write to a socket that they are closing. */
 const IDLE_MS = 1_000;
-
-export function readCredentials(env: Environment, auth: BackendAuth = {}): Credentials {
-  const pem = (name: string | undefined): string | undefined => name && readPem(env, name);
-  const tls = { cert: pem(auth.certEnv), key: pem(auth.keyEnv), ca: pem(auth.caEnv) };
-  try {
-    if (tls.cert) createSecureContext(tls);
-  } catch {
-    throw new PlainError(`${auth.certEnv} and ${auth.keyEnv} are not a certificate and its key.`);
-  }
-  if (!auth.secretEnv) return { tls, secret: undefined };
-  const value = readText(env, auth.secretEnv) ?? "";
-  if (!/^[ -~]+$/.test(value))
-    throw new PlainError(`${auth.secretEnv} is not set, or is not printable ASCII.`);
-  return { tls, secret: { header: (auth.header ?? DEFAULT_SECRET_HEADER).toLowerCase(), value } };
-}
 
 /** The connections and credentials of each route's backends. */
 export class Backends {

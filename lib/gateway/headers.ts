@@ -1,43 +1,13 @@
 import type { IncomingHttpHeaders } from "node:http";
+import { HOP_BY_HOP } from "../protocol/headers";
 import type { SignedVisa } from "../visas/signature";
 
 /** Names and values in turn, as Node and undici both take them. Repeats stay apart. */
 export type HeaderList = string[];
 
-export const DEFAULT_SECRET_HEADER = "X-VFA-Gateway-Secret";
-
 const ALLOWED =
   /^(accept(-(encoding|language|charset))?|user-agent|traceparent|tracestate|x-request-id|x-correlation-id|b3|x-b3-(traceid|spanid|parentspanid|sampled|flags))$/;
-const HOP_BY_HOP = /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade)$/;
-const SET_BY_GATEWAY = /^(host|expect|content-(type|length|encoding)|idempotency-key|x-vfa-.*)$/;
-const OVERRIDE = /^(x-(http-)?method(-override)?|x-(original|rewrite)-url)$/;
 const WALLET_COOKIE = /^\s*(__host-|__secure-)?vfa_/i;
-
-/** CGI and its heirs read `_` and `.` as `-`, so names are compared in that spelling. */
-function normalise(name: string): string {
-  return name.toLowerCase().replace(/[^a-z0-9]/g, "-");
-}
-
-/** Whether a header asks the backend to act on another method or path than the signed one. */
-export function isOverride(name: string): boolean {
-  return OVERRIDE.test(normalise(name));
-}
-
-export function isNeverForwarded(name: string): boolean {
-  return (
-    normalise(name) === "authorization" ||
-    isOverride(name) ||
-    !canCarrySecret(name) ||
-    normalise(name) === normalise(DEFAULT_SECRET_HEADER)
-  );
-}
-
-export function canCarrySecret(name: string): boolean {
-  const plain = normalise(name);
-  return (
-    plain === normalise(DEFAULT_SECRET_HEADER) || !(HOP_BY_HOP.test(plain) || SET_BY_GATEWAY.test(plain))
-  );
-}
 
 /** The caller's headers that go on: the allow-list and the route's additions, in their exact spelling. */
 export function callerHeaders(

@@ -30,6 +30,10 @@ test("prompts to a group are limited", async () => {
   expect(await admitted(32, () => shop.create({ scope: "staff:ask", endpoint: "/x" }))).toBe(30);
 });
 
+test("repeated deliveries are limited for each merchant", async () => {
+  expect(await admitted(62, () => shop.call("POST", "/deliveries/msg_x/resend"))).toBe(60);
+});
+
 test("typed codes are limited for each person", async () => {
   expect(await admitted(8, () => ada.wallet("/code", { code: "0000-0000" }))).toBe(5);
 });

@@ -52,6 +52,9 @@ export async function delegateMandate(
   const held = await heldMandate(rt, merchant.id, parentId);
   await refuseIfStopped(rt, [merchant.id]);
   return change(rt, async (tx) => {
+    // Held first, in the order in which disabling a merchant takes its locks.
+    await tx.db.$executeRaw`SELECT FROM "Merchant" WHERE id = ${delegate} FOR KEY SHARE`;
+    const { disabledAt } = await findMerchant(tx.db, delegate);
     const [parent] = await lockLine(tx, held);
     const refuse = (why: string): never => {
       throw new Refusal("delegation_refused", why);
@@ -65,8 +68,8 @@ export async function delegateMandate(
       refuse(
         `\`${wider}\` is wider than the mandate allows. Repeat each of its bounds, the same or tighter.`,
       );
-    if (isDemoMerchant((await findMerchant(tx.db, delegate)).id) !== isDemoMerchant(merchant.id))
-      refuse("The demo takes no mandates.");
+    if (isDemoMerchant(delegate) !== isDemoMerchant(merchant.id)) refuse("The demo takes no mandates.");
+    if (disabledAt) refuse("That merchant is disabled.");
     if ((await tx.db.mandate.count({ where: { parentId } })) >= MAX_DELEGATIONS)
       refuse(`A mandate can be delegated ${MAX_DELEGATIONS} times.`);
 

@@ -227,6 +227,14 @@ describe("delegation", () => {
     expect(await outcome(mandate, { amount: "1" }, {}, helper)).toBe("pending");
   });
 
+  test("does not go to a disabled merchant", async () => {
+    const { id } = await server.merchant();
+    ok(await server.admin("PATCH", `/merchants/${id}`, { disabled: true }));
+    expect(refusal(await delegate(await granted({ delegable: true }), { delegate: id }))).toBe(
+      "403 forbidden delegation_refused",
+    );
+  });
+
   test("needs the signer's leave, goes one level deep, and is never wider", async () => {
     const parent = await granted({ delegable: true });
     const refused = [

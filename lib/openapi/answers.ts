@@ -117,8 +117,6 @@ export const delivery = z.object({
   attempts: z.array(z.object({ atMs: whole, status: whole.optional(), error: text.optional() })),
 }) satisfies z.ZodType<DeliveryView>;
 
-export const deliveries = z.object({ deliveries: z.array(delivery), nextCursor: text.optional() });
-
 export const config = z.object({ version: whole, config: anObject });
 export const applied = z.object({ version: whole, warnings: texts.optional() });
 export const merchant = z.object({ id: text, apiKey: text.describe("Shown once.") });

@@ -78,7 +78,7 @@ test("real requests and answers fit it", async () => {
   await call("POST", "/visas/verify", { visa, ...PAYMENT });
   expect((await call("POST", "/visas/revoke", { visa })).reason).toBe("already_spent");
   await call("GET", "/handshakes/{id}", undefined, handshake.id);
-  const { deliveries } = await call("GET", "/deliveries");
+  const { items: deliveries } = await call("GET", "/deliveries");
   expectToFit(api.webhooks.event.post.requestBody.content, deliveries[0].event);
   await call("POST", "/deliveries/{id}/resend", undefined, deliveries[0].id);
   await call("GET", "/webhooks");

@@ -19,7 +19,7 @@ export const MEANINGS: Record<string, string> = {
   waitMs: "How long to hold the answer while the handshake is pending, up to 60000.",
   revision: "Also answer as soon as the handshake is at another revision.",
   events: "The events to send. Default: all.",
-  cursor: "The `nextCursor` of the page before.",
+  cursor: "The `next` of the page before.",
   limit: "From 1 to 100. Default: 50.",
   origins: "The origins that a `returnUrl` may have.",
   link: "A `walletUrl`.",

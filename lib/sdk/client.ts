@@ -48,7 +48,15 @@ export class Vfa {
     let visa: string, claims: VisaClaims;
     try {
       if (created.status === "pending") await options.onPending?.(created);
-      visa = visaOf(await this.wait(created, options));
+      const handshake = await this.wait(created, options);
+      // Asked first, because a spent visa that has since run out is refused as expired, which would read as "never ran".
+      if (handshake.visaStatus === "spent") {
+        throw new DeniedError("This request was approved and used before; each works once.", {
+          reason: "visa_spent",
+          handshake,
+        });
+      }
+      visa = visaOf(handshake);
       claims = await this.verify(visa, fixed, { signal: options.signal, dpop: options.dpop });
       options.signal?.throwIfAborted();
     } catch (error) {

@@ -84,6 +84,8 @@ test("runs what a person approved, once, and leaves a receipt in the proof", asy
   const { gate, ran } = gateWith({ onPending });
   expect((await gate.anthropic(block)).is_error).toBe(false);
   expect((await gate.anthropic({ ...block, input: { amount: 50 } })).content).toContain("visa_spent");
+  server.pass(61_000);
+  expect((await gate.anthropic({ ...block, input: { amount: 50 } })).content).toContain("visa_spent");
   expect(ran).toEqual([{ amount: 50 }]);
   expect(await vfa.proof(id)).toMatchObject({
     intent: { scope: "tool:support.refund" },

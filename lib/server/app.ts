@@ -5,8 +5,8 @@ import { noteClient } from "../http/client-address";
 import { Refusal } from "../protocol/errors";
 import { shareRuntime, type Runtime } from "../runtime/runtime";
 import type { Teardown } from "../runtime/teardown";
+import { packageRoot } from "../settings/package-root";
 import { PlainError } from "../settings/plain-error";
-import { packageRoot } from "./package-root";
 import { addSecurityHeaders } from "./security-headers";
 
 /** The Next app: pages, wallet and issuer API. Next is loaded here and nowhere else. */

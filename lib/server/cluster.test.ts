@@ -70,7 +70,7 @@ describe.skipIf(!initdb || !pgbouncer)(
       ok(await ada.decide(handshake, "REJECT"));
       expect(ok(await waiting).status).toBe("rejected");
       await expect
-        .poll(async () => ok(await shops[0].call("GET", "/deliveries")).deliveries[0].status)
+        .poll(async () => ok(await shops[0].call("GET", "/deliveries")).items[0].status)
         .toBe("delivered");
       expect(receiver.received).toHaveLength(1);
       receiver.close();

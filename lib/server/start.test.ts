@@ -70,6 +70,19 @@ describe("with the embedded database", () => {
     },
   );
 
+  test("a Postgres that dies under a running server comes back, and the doctor leaves it running", async () => {
+    const server = await started({ VFA_DATA_DIR });
+    const { pid } = (await findPostmaster(VFA_DATA_DIR))!;
+    process.kill(pid, "SIGKILL");
+    await expect
+      .poll(async () => (await findPostmaster(VFA_DATA_DIR))?.pid ?? pid, { timeout: 40_000 })
+      .not.toBe(pid);
+    await vfa(["doctor"], server.env);
+    expect((await (await server.merchant()).create()).status).toBe(201);
+    await server.stop();
+    expect(await findPostmaster(VFA_DATA_DIR)).toBeUndefined();
+  });
+
   test("another host name brings a warning about the passkeys left behind", async () => {
     const server = await started({ VFA_DATA_DIR, PUBLIC_URL: "https://approve.example" });
     expect((await server.stop()).stderr).toMatch(

@@ -1,4 +1,4 @@
-import { routeWarnings } from "../gateway/warnings";
+import { routeWarnings } from "../config/warnings";
 import { isLocalhost } from "../protocol/links";
 import type { Runtime } from "../runtime/runtime";
 

@@ -1,9 +1,11 @@
 import { z } from "zod";
 import type { Prisma, WebhookDelivery } from "../database/generated/client";
 import { change } from "../ledger/change";
+import { countUse } from "../limits/rate-limits";
 import { Refusal } from "../protocol/errors";
 import { opaqueText, plainName } from "../protocol/fields";
 import { looksLikeToken } from "../protocol/random";
+import type { Page } from "../protocol/wallet";
 import type { WebhookEvent } from "../protocol/webhook";
 import type { Runtime } from "../runtime/runtime";
 import type { Attempt } from "./post";
@@ -35,28 +37,28 @@ export interface DeliveryView {
   attempts: Attempt[];
 }
 
-export interface DeliveryPage {
-  deliveries: DeliveryView[];
-  nextCursor?: string;
-}
-
 /** Newest first. */
 export async function listDeliveries(
   rt: Runtime,
   { cursor, limit, merchantId, webhookId, status }: z.infer<typeof allDeliveriesQuery>,
-): Promise<DeliveryPage> {
+): Promise<Page<DeliveryView>> {
   const seq = cursor === undefined ? undefined : { lt: (await findDelivery(rt.db, cursor, merchantId)).seq };
   const rows = await rt.db.webhookDelivery.findMany({
     where: { merchantId, webhookId, status, seq },
     orderBy: { seq: "desc" },
     take: limit + 1,
   });
-  const deliveries = rows.slice(0, limit).map(viewOf);
-  return { deliveries, nextCursor: rows.length > limit ? deliveries.at(-1)?.id : undefined };
+  const items = rows.slice(0, limit).map(viewOf);
+  return { items, next: rows.length > limit ? items.at(-1)?.id : undefined };
 }
 
 /** Queues a delivery again, with the same id and body and a fresh run of retries. */
-export function resendDelivery(rt: Runtime, { by, merchantId }: Actor, id: string): Promise<DeliveryView> {
+export async function resendDelivery(
+  rt: Runtime,
+  { by, merchantId }: Actor,
+  id: string,
+): Promise<DeliveryView> {
+  await countUse(rt, "webhookChanges", by);
   return change(rt, async (tx) => {
     const delivery = await findDelivery(tx.db, id, merchantId);
     const queued = { status: "pending", dueAt: new Date(rt.now()), failures: 0 };

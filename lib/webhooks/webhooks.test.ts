@@ -21,7 +21,7 @@ async function subscriber(fields = {}, issuer: any = server) {
   const [shop, receiver] = [await issuer.merchant(), await recordingBackend()];
   onTestFinished(() => receiver.close());
   const webhook = ok(await shop.call("POST", "/webhooks", { url: `${receiver.url}/hooks`, ...fields }));
-  const log = async (query = "") => ok(await shop.call("GET", `/deliveries${query}`)).deliveries;
+  const log = async (query = "") => ok(await shop.call("GET", `/deliveries${query}`)).items;
   const latest = async () => (await log())[0];
   const events = () =>
     receiver.received.map(
@@ -112,8 +112,8 @@ test("several senders deliver each event once, and a silent receiver holds up no
   ok(await silent.shop.call("DELETE", `/webhooks/${silent.webhook.id}`));
 
   const first = ok(await shop.call("GET", "/deliveries?limit=7"));
-  const second = ok(await shop.call("GET", `/deliveries?limit=7&cursor=${first.nextCursor}`));
-  expect([[...first.deliveries, ...second.deliveries], second.nextCursor]).toEqual([await log(), undefined]);
+  const second = ok(await shop.call("GET", `/deliveries?limit=7&cursor=${first.next}`));
+  expect([[...first.items, ...second.items], second.next]).toEqual([await log(), undefined]);
 });
 
 test("a merchant reaches only its own, and a secret is shown once and stored sealed", async () => {
@@ -129,7 +129,7 @@ test("a merchant reaches only its own, and a secret is shown once and stored sea
   ])
     expect(refusal(await other.call(method, path))).toBe("404 not_found delivery_not_found");
   expect(
-    ok(await other.call("GET", `/deliveries?merchantId=${shop.id}&webhookId=${webhook.id}`)).deliveries,
+    ok(await other.call("GET", `/deliveries?merchantId=${shop.id}&webhookId=${webhook.id}`)).items,
   ).toEqual([]);
   expect(ok(await shop.call("GET", "/webhooks")).webhooks).toEqual([{ ...webhook, secret: undefined }]);
   expect(JSON.stringify(await server.rt.db.webhook.findMany())).not.toContain(webhook.secret.slice(6));

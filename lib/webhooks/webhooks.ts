@@ -2,10 +2,11 @@ import { randomBytes } from "node:crypto";
 import { z } from "zod";
 import type { Webhook } from "../database/generated/client";
 import { change } from "../ledger/change";
+import { countUse } from "../limits/rate-limits";
+import { findMerchant } from "../merchants/merchants";
 import { isPlainlyPrivate } from "../outbound/addresses";
 import { privateDestination } from "../outbound/agent";
-import { quote, Refusal } from "../protocol/errors";
-import { plainName } from "../protocol/fields";
+import { Refusal } from "../protocol/errors";
 import { hash } from "../protocol/hash";
 import { parseUrl } from "../protocol/links";
 import { looksLikeToken, randomId } from "../protocol/random";
@@ -53,7 +54,8 @@ export async function createWebhook(
   merchantId: string,
   request: z.infer<typeof newWebhook>,
 ): Promise<WebhookView & { secret: string }> {
-  await requireMerchant(rt, merchantId);
+  await findMerchant(rt.db, merchantId);
+  await countUse(rt, "webhookChanges", by);
   const url = new URL(request.url).href;
   if (isPlainlyPrivate(url, rt.settings.allowPrivate)) throw privateDestination();
   const id = randomId("wh");
@@ -74,7 +76,7 @@ export async function createWebhook(
 }
 
 export async function listWebhooks(rt: Runtime, merchantId: string): Promise<{ webhooks: WebhookView[] }> {
-  await requireMerchant(rt, merchantId);
+  await findMerchant(rt.db, merchantId);
   const webhooks = await rt.db.webhook.findMany({ where: { merchantId }, orderBy: { createdAt: "asc" } });
   return { webhooks: webhooks.map(viewOf) };
 }
@@ -93,11 +95,6 @@ export function deleteWebhook(
     tx.record("webhook.deleted", { webhookId: id, merchantId: webhook.merchantId, by });
     return { deleted: true };
   });
-}
-
-async function requireMerchant(rt: Runtime, id: string): Promise<void> {
-  if (!plainName.safeParse(id).success || (await rt.db.merchant.count({ where: { id } })) === 0)
-    throw new Refusal("merchant_not_found", `There is no merchant ${quote(id)}. Check its id.`);
 }
 
 function viewOf({ id, merchantId, url, events, createdAt }: Webhook): WebhookView {

@@ -1,6 +1,5 @@
-import type { Page } from "@/lib/protocol/wallet";
 import { EVENT_TYPES } from "@/lib/protocol/webhook";
-import type { DeliveryPage, DeliveryView } from "@/lib/webhooks/deliveries";
+import type { DeliveryView } from "@/lib/webhooks/deliveries";
 import type { WebhookView } from "@/lib/webhooks/webhooks";
 import type { ReactNode } from "react";
 import { Badge } from "../../ui/badge";
@@ -73,17 +72,12 @@ export function Webhooks({ merchantId }: { merchantId: string }): ReactNode {
   );
 }
 
-function toPage({ deliveries, nextCursor }: DeliveryPage): Page<DeliveryView> {
-  return { items: deliveries, next: nextCursor };
-}
-
 export function Deliveries({ merchantId }: { merchantId: string }): ReactNode {
   const { act } = useAdmin();
   return (
     <Panel title="Deliveries" rows>
-      <PagedRows
+      <PagedRows<DeliveryView>
         path={`/deliveries?merchantId=${merchantId}&limit=10`}
-        toPage={toPage}
         empty="Nothing has been sent in the last 30 days."
       >
         {({ id, event, status, attempts, nextAttemptMs }) => (

@@ -94,7 +94,7 @@ export const merchant: Record<string, Operation> = {
     call: "GET /deliveries",
     summary: "Read the delivery log",
     query: deliveriesQuery,
-    answer: answers.deliveries,
+    answer: answers.pageOf(answers.delivery),
   },
   resendDelivery: {
     call: "POST /deliveries/{id}/resend",

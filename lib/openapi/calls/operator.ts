@@ -121,7 +121,7 @@ export const operator: Record<string, Operation> = {
     call: "GET /admin/deliveries",
     summary: "Read every delivery log",
     query: allDeliveriesQuery,
-    answer: answers.deliveries,
+    answer: answers.pageOf(answers.delivery),
   },
   resendAnyDelivery: {
     call: "POST /admin/deliveries/{id}/resend",

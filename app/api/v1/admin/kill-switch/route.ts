@@ -1,8 +1,12 @@
-import { operator } from "@/lib/http/callers";
+import { confirmedOperator, operator } from "@/lib/http/callers";
 import { methods, route } from "@/lib/http/route";
 import { killSwitchRequest, readKillSwitch, setKillSwitch } from "@/lib/visas/kill-switch";
 
 export const { GET, POST, PUT, PATCH, DELETE } = methods({
   GET: route({ caller: operator }, ({ rt }) => readKillSwitch(rt)),
-  PUT: route({ caller: operator, body: killSwitchRequest }, ({ rt, body }) => setKillSwitch(rt, body)),
+  PUT: route({ caller: operator, body: killSwitchRequest }, async ({ rt, body, request }) => {
+    // Stopping must be quick. Resuming is what a thief with a cookie would want.
+    if (!body.on) await confirmedOperator(rt, request);
+    return setKillSwitch(rt, body);
+  }),
 });

@@ -1,8 +1,9 @@
-import { methodOf } from "../config/routes";
-import type { Config } from "../config/schema";
 import { messageOf } from "../protocol/errors";
+import { matchesPattern } from "../protocol/scopes";
 import type { Settings } from "../settings/settings";
-import { readCredentials } from "./backends";
+import { readCredentials } from "./credentials";
+import { methodOf } from "./routes";
+import type { Config } from "./schema";
 
 /** What the operator should hear at start and on each apply. */
 export function routeWarnings(settings: Settings, config: Config): string[] {
@@ -23,4 +24,17 @@ export function routeWarnings(settings: Settings, config: Config): string[] {
     }
   }
   return warnings;
+}
+
+export function ruleWarnings(config: Config): string[] {
+  const unattended = Object.entries(config.scopes ?? {}).flatMap(([name, scope]) =>
+    scope.unattended ? name : [],
+  );
+  return (config.rules ?? [])
+    .filter(
+      ({ effect, scope }) =>
+        effect === "allow" &&
+        !unattended.some((name) => matchesPattern(name, scope) || matchesPattern(scope, name)),
+    )
+    .map(({ name }) => `The rule ${name} allows nothing, because none of its scopes is unattended.`);
 }
