@@ -25,7 +25,7 @@ const catalogue = new Catalogue(1, { scopes, rules } as any);
 
 const times = [];
 for (let n = 0; n < 30_000; n++) {
-  const params = { amount: "42.00", currency: "EUR", path: `/work/a/../b${n}.ts`, tags: ["a", "b"] };
+  const params = { amount: "42.00", currency: "EUR", path: `/project/a/../b${n}.ts`, tags: ["a", "b"] };
   const situation = {
     merchant: "agent",
     scopes: [`tool:s${n % 100}.run`],

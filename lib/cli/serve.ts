@@ -40,7 +40,8 @@ function askedToStop(): Promise<void> {
     for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => resolve());
     // npm cannot pass on a SIGKILL, and the shell that it puts between us passes on nothing.
     const parent = process.ppid;
-    if (process.env.npm_lifecycle_event) setInterval(() => process.ppid !== parent && resolve(), 200).unref();
+    const isNpmsOwnScript = /scripts\/start\.js|^\W?vfa\b/.test(process.env.npm_lifecycle_script ?? "");
+    if (isNpmsOwnScript) setInterval(() => process.ppid !== parent && resolve(), 200).unref();
   });
 }
 

@@ -5,6 +5,7 @@ import { vfa } from "../../test/process";
 import { testServer } from "../../test/server";
 import { linesOf } from "../ledger/lines";
 import { verifyLedger } from "../ledger/verify";
+import { Teardown } from "../runtime/teardown";
 import { issuersChores } from "../server/chores";
 import { PUBLISH_LEAD_MS, RETIRE_AFTER_MS, ROTATE_AFTER_MS } from "./rotation";
 
@@ -53,7 +54,9 @@ test("a withdrawn key stops at once, and a new one signs", async () => {
 });
 
 test("the key rotates by itself after 90 days, once however many nodes try", async () => {
-  const { run } = issuersChores(server.rt).find(({ name }) => name === "rotate the key")!;
+  const { run } = issuersChores(server.rt, new Teardown(console.error)).find(
+    ({ name }) => name === "rotate the key",
+  )!;
   const before = await server.rt.db.signingKey.count();
   server.pass(ROTATE_AFTER_MS - 3_600_000);
   await run();

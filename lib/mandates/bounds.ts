@@ -6,17 +6,11 @@ import type { Display } from "../protocol/display";
 import { ENDPOINT, METHODS } from "../protocol/endpoint";
 import { Refusal } from "../protocol/errors";
 import { isJsonObject, type JsonObject } from "../protocol/json";
-import {
-  coversEndpoint,
-  quantityOf,
-  withinLimit,
-  type Bounds,
-  type Limit,
-  type Quantity,
-} from "../protocol/mandate";
+import type { Bounds, Limit, Quantity } from "../protocol/mandate";
 import { soleCurrency } from "../protocol/mandate-words";
 import { MONEY } from "../protocol/money";
 import { pathPatternFault } from "../protocol/path-patterns";
+import { coversEndpoint, quantityOf, withinLimit } from "../protocol/within-bounds";
 
 const MAX_DURATION_MS = 90 * 86_400_000;
 

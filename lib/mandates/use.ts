@@ -2,7 +2,7 @@ import type { Mandate } from "../database/generated/client";
 import type { Change } from "../ledger/change";
 import type { Intent } from "../protocol/intent";
 import { ownField } from "../protocol/json";
-import { covers, quantityOf } from "../protocol/mandate";
+import { covers, quantityOf } from "../protocol/within-bounds";
 import type { Runtime } from "../runtime/runtime";
 import { killSwitchRefusal } from "../visas/kill-switch";
 import type { Authority } from "../visas/mint";

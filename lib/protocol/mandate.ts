@@ -1,10 +1,4 @@
-import Big from "big.js";
 import type { Display } from "./display";
-import { pathSegments } from "./endpoint";
-import type { Intent } from "./intent";
-import { ownField, type Json } from "./json";
-import { MONEY } from "./money";
-import { matchPath } from "./path-patterns";
 
 /** A decimal string, or a number. A value counts only if it has its bound's type. */
 export type Quantity = string | number;
@@ -40,45 +34,4 @@ export interface MandateView {
 
 export function mandateIdOf(handshakeId: string): string {
   return handshakeId.replace(/^hs_/, "md_");
-}
-
-/** The value as an exact decimal, unless it is missing, negative, or not of the bound's type. */
-export function quantityOf(value: Json | undefined, bound: Quantity): Big | undefined {
-  if (typeof bound === "string")
-    return typeof value === "string" && MONEY.test(value) ? Big(value) : undefined;
-  return typeof value === "number" && value >= 0 ? Big(value) : undefined;
-}
-
-/** Whether one action, taken alone, is within the bounds. */
-export function covers(bounds: Bounds, { scope, method, endpoint, params, rawBody }: Intent): boolean {
-  return (
-    !rawBody &&
-    scope.split(" ").every((name) => bounds.scopes.includes(name)) &&
-    bounds.endpoints.some((pattern) => coversEndpoint(pattern, `${method} ${endpoint}`)) &&
-    Object.entries(bounds.limits ?? {}).every(([field, limit]) =>
-      withinLimit(ownField(params, field), limit),
-    ) &&
-    Object.entries(bounds.total ?? {}).every(([field, total]) =>
-      quantityOf(ownField(params, field), total)?.lte(total),
-    )
-  );
-}
-
-export function withinLimit(value: Json | undefined, { min, max, in: allowed }: Limit): boolean {
-  return (
-    (min === undefined || !!quantityOf(value, min)?.gte(min)) &&
-    (max === undefined || !!quantityOf(value, max)?.lte(max)) &&
-    (allowed === undefined || allowed.some((candidate) => candidate === value))
-  );
-}
-
-/** Both are "METHOD target". A query string is outside every pattern. */
-export function coversEndpoint(pattern: string, call: string): boolean {
-  const [[method, target = ""], [calledMethod, called = ""]] = [pattern.split(" "), call.split(" ")];
-  if (method !== calledMethod || called.includes("?") || target.startsWith("/") !== called.startsWith("/"))
-    return false;
-  if (target.startsWith("/")) return !!matchPath(pathSegments(target), pathSegments(called));
-  if (!target.endsWith("*")) return called === target;
-  const prefix = target.slice(0, -1);
-  return called.startsWith(prefix) && !/\.\.|[%\\@]/.test(called.slice(prefix.length));
 }

@@ -2,10 +2,10 @@ import { isGenuine } from "./evidence";
 import { hash, hashJson } from "./hash";
 import type { Person, Statement } from "./intent";
 import { isJsonObject, type Json } from "./json";
-import { covers } from "./mandate";
 import { BINDING_TYPE, SEAL_TYPE, type BindingClaims, type Proof, type SealClaims } from "./proof";
 import { RECEIPT_TYPE, type ReceiptClaims } from "./receipt";
 import { readSigned, type KeySet } from "./signed";
+import { covers } from "./within-bounds";
 
 export type ProofLink =
   | "form"
