@@ -24,6 +24,7 @@ const { values: flags } = parseArgs({
 const ANSWER = '{"paid":true}';
 const BODY = JSON.stringify(PAYMENT.params);
 const RUN = { connections: 32, seconds: 4, expected: ANSWER };
+const WARM_UP_ROUNDS = 2;
 const VISAS_PER_RUN = 24_000;
 
 const requestWith = (visa) =>
@@ -101,7 +102,7 @@ await benchmark(async (folder, teardown) => {
 
   const runs: Record<string, any[]> = {};
   let [peakMb, passed] = [0, 0];
-  for (let round = 0; round <= Number(flags.rounds); round++) {
+  for (let round = 1 - WARM_UP_ROUNDS; round <= Number(flags.rounds); round++) {
     const results: any = {};
     const requests = (await ours.stock.freshVisas(VISAS_PER_RUN)).map(requestWith);
     for (const [name, port] of Object.entries(ports)) {
@@ -116,7 +117,7 @@ await benchmark(async (folder, teardown) => {
       );
     passed += results.gateway.latencies.length;
     const rates = Object.entries<any>(results).map(([name, { rate }]) => `${name} ${Math.round(rate)}`);
-    console.error(`${round === 0 ? "warm-up" : `round ${round}`}: ${rates.join(", ")}`);
+    console.error(`${round <= 0 ? "warm-up" : `round ${round}`}: ${rates.join(", ")}`);
     if (round > 0) for (const [name, result] of Object.entries(results)) (runs[name] ??= []).push(result);
   }
   for (const type of ["visa.spent", "receipt.recorded"]) {

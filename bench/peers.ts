@@ -1,11 +1,11 @@
 import { createPublicKey } from "node:crypto";
 import { writeFileSync } from "node:fs";
-import { freePort } from "../lib/http/listen";
 import { systemProgram, untilListening } from "../test/nginx";
+import { sparePort } from "../test/ports";
 import { launch } from "../test/process";
 
 async function start(teardown, program, argsFor, options = {}) {
-  const port = await freePort();
+  const port = await sparePort();
   const running = launch(program, argsFor(port), { NODE_ENV: "production" }, options);
   teardown.add(() => (running.child.kill(), running.ended));
   await untilListening(port);

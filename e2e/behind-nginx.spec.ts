@@ -1,10 +1,10 @@
 import { expect, test } from "@playwright/test";
 import { createHash, X509Certificate } from "node:crypto";
 import { readFileSync, rmSync } from "node:fs";
-import { freePort } from "../lib/http/listen";
 import { Teardown } from "../lib/runtime/teardown";
 import { certificate } from "../test/certificates";
 import { startNginx, systemProgram } from "../test/nginx";
+import { sparePort } from "../test/ports";
 import { scratchFolder, serve } from "../test/process";
 import { findSystemPostgres, startSystemPostgres } from "../test/system-postgres";
 import { DESKTOP, launchBrowser, openDevice, PHONE, showToCamera } from "./devices";
@@ -15,7 +15,7 @@ test.afterAll(() => teardown.run());
 test.skip(!nginx || !initdb);
 
 test("the passkey journey works under https, behind nginx and two nodes, with live status", async () => {
-  const [folder, port] = [scratchFolder(), await freePort()];
+  const [folder, port] = [scratchFolder(), await sparePort()];
   teardown.add(() => rmSync(folder, { recursive: true }));
   const postgres = await startSystemPostgres(initdb!);
   teardown.add(postgres.stop);

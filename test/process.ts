@@ -3,8 +3,8 @@ import { once } from "node:events";
 import { mkdtempSync, readFileSync } from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { freePort } from "../lib/http/listen";
 import { Operator } from "./clients";
+import { sparePort } from "./ports";
 
 export const ROOT = path.resolve(import.meta.dirname, "..");
 
@@ -14,10 +14,7 @@ export function scratchFolder() {
 }
 
 export async function freePorts() {
-  const PORT = await freePort();
-  let GATEWAY_PORT = PORT;
-  while (GATEWAY_PORT === PORT) GATEWAY_PORT = await freePort();
-  return { PORT: String(PORT), GATEWAY_PORT: String(GATEWAY_PORT) };
+  return { PORT: String(await sparePort()), GATEWAY_PORT: String(await sparePort()) };
 }
 
 /** Starts a program with none of the developer's own settings. */

@@ -5,8 +5,8 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { withClient } from "../lib/database/connect";
 import { postgresAccount } from "../lib/database/postgres-programs";
-import { freePort } from "../lib/http/listen";
 import { systemProgram, untilListening } from "./nginx";
+import { sparePort } from "./ports";
 import { launch } from "./process";
 
 const DEBIAN = "/usr/lib/postgresql";
@@ -26,7 +26,7 @@ export async function startSystemPostgres(initdb: string) {
     ...options,
     stdio: "ignore",
   });
-  const port = await freePort();
+  const port = await sparePort();
   const url = `postgresql://vfa@127.0.0.1:${port}/postgres`;
   let postgres;
   let pooler;
@@ -55,7 +55,7 @@ export async function startSystemPostgres(initdb: string) {
     },
     /** Puts PgBouncer in front, in transaction mode with few connections, and gives its URL. */
     async pool(pgbouncer: string) {
-      const poolPort = await freePort();
+      const poolPort = await sparePort();
       const ini = `[databases]\npostgres = host=127.0.0.1 port=${port} user=vfa\n[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = ${poolPort}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\ndefault_pool_size = 6\n`;
       writeFileSync(`${folder}/pgbouncer.ini`, ini, { mode: 0o644 });
       pooler = launch(pgbouncer, ["-q", "pgbouncer.ini"], {}, options);

@@ -3,9 +3,9 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { recordingBackend, send } from "../../test/backend";
 import { PAYMENT, refusal, SCOPES } from "../../test/clients";
 import { startNginx, systemProgram } from "../../test/nginx";
+import { sparePort } from "../../test/ports";
 import { scratchFolder } from "../../test/process";
 import { testServer } from "../../test/server";
-import { freePort } from "../http/listen";
 
 const server = await testServer();
 const backend = await recordingBackend();
@@ -57,7 +57,7 @@ const nginx = systemProgram("nginx");
 describe.skipIf(!nginx)("nginx auth_request, with the example configuration", () => {
   let url;
   beforeAll(async () => {
-    const [folder, port] = [scratchFolder(), await freePort()];
+    const [folder, port] = [scratchFolder(), await sparePort()];
     url = `http://127.0.0.1:${port}`;
     const addresses = { 8080: url, 5000: backend.url, 3001: server.gatewayUrl };
     const conf = readFileSync("examples/nginx-authorize.conf", "utf8").replace(

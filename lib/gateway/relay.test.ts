@@ -8,9 +8,9 @@ import { afterAll, beforeEach, describe, expect, test } from "vitest";
 import { begin, recordingBackend, send } from "../../test/backend";
 import { certificate } from "../../test/certificates";
 import { refusal, SCOPES } from "../../test/clients";
+import { sparePort } from "../../test/ports";
 import { launchVfa, scratchFolder, serve } from "../../test/process";
 import { testServer } from "../../test/server";
-import { freePort } from "../http/listen";
 import { hash } from "../protocol/hash";
 
 const folder = scratchFolder();
@@ -33,7 +33,7 @@ await server.configure({
     route("/run"),
     route("/run", { method: "HEAD" }),
     route("/slow", { timeoutMs: 200 }),
-    route("/down", { prod: `http://127.0.0.1:${await freePort()}` }),
+    route("/down", { prod: `http://127.0.0.1:${await sparePort()}` }),
     route("/secret", {
       prodAuth: { secretEnv: "VFA_BACKEND_SECRET" },
       sandbox: backend.url,
