@@ -15,7 +15,8 @@ export interface ServeOptions extends Pick<StartOptions, "dev" | "only"> {
 export async function serve(options: ServeOptions): Promise<void> {
   const settings = readSettings(process.env);
   // On a large machine V8 lets the heap grow to four times what is live before it collects.
-  setFlagsFromString("--heap-growing-percent=150");
+  // A gateway alone has a small heap, and gains more from collecting seldom.
+  setFlagsFromString(`--heap-growing-percent=${options.only === "gateway" ? 150 : 30}`);
   if (options.prepare) {
     await checkPorts(settings, options.only);
     await options.prepare();

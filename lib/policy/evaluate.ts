@@ -33,16 +33,22 @@ export interface Ruling {
   trace: Step[];
 }
 
+const MAX_REMEMBERED_SCOPES = 5_000;
+
 /** One configuration's rules, with each condition compiled when it is first needed. */
 class Rulebook {
   private readonly conditions = new Map<RuleConfig, Condition>();
 
+  private readonly byScope = new Map<string, RuleConfig[]>();
+
   constructor(private readonly rules: RuleConfig[]) {}
 
   covering(merchant: string, scope: string): RuleConfig[] {
-    return this.rules.filter(
-      (rule) => matchesPattern(rule.scope, scope) && matchesPattern(rule.merchant ?? "*", merchant),
-    );
+    // Under a pattern, merchants choose the names, so the memory of them is bounded.
+    if (this.byScope.size > MAX_REMEMBERED_SCOPES) this.byScope.clear();
+    const rules = this.byScope.get(scope) ?? this.rules.filter((rule) => matchesPattern(rule.scope, scope));
+    this.byScope.set(scope, rules);
+    return rules.filter((rule) => rule.merchant === undefined || matchesPattern(rule.merchant, merchant));
   }
 
   conditionOf(rule: RuleConfig): Condition {

@@ -3,7 +3,9 @@ export const SCOPE_PATTERN = /^[A-Za-z0-9_.:*-]{1,200}$/;
 
 /** `*` stands for any run of characters; everything else is literal, and the whole name must match. */
 export function matchesPattern(pattern: string, name: string): boolean {
-  if (!pattern.includes("*")) return name === pattern;
+  const star = pattern.indexOf("*");
+  if (star < 0) return name === pattern;
+  if (star === pattern.length - 1) return name.startsWith(pattern.slice(0, star));
   const [head = "", ...pieces] = pattern.split("*");
   const tail = pieces.pop() ?? "";
   if (!name.startsWith(head)) return false;
