@@ -10,7 +10,7 @@ import { untilListening } from "../test/nginx";
 import { freePorts, launchVfa, serve } from "../test/process";
 import { load } from "./load";
 import { benchmark, median, memoryOf, percentile } from "./measure";
-import { startBackend, startExpress, startHaproxy } from "./peers";
+import { startBackend, startHaproxy, startNodePeer } from "./peers";
 import { openStock } from "./stock";
 
 const { values: flags } = parseArgs({
@@ -19,6 +19,8 @@ const { values: flags } = parseArgs({
     rounds: { type: "string", default: "5" },
     /** Also measure a second gateway whose database holds this many spent visas. */
     stored: { type: "string" },
+    /** Also measure bare.js. */
+    bare: { type: "boolean" },
   },
 });
 const ANSWER = '{"paid":true}';
@@ -88,10 +90,12 @@ await benchmark(async (folder, teardown) => {
       async (client) => (await client.query("VACUUM ANALYZE"), client.query("CHECKPOINT")),
     );
   }
+  const nodePeer = (name) => startNodePeer(teardown, name, backendPort, ours.jwk, postgres.url);
   const ports = {
     gateway: ours.port,
-    express: await startExpress(teardown, backendPort, ours.jwk),
+    express: await nodePeer("express"),
     haproxy: await startHaproxy(teardown, backendPort, ours.jwk, folder),
+    ...(flags.bare && { bare: await nodePeer("bare") }),
   };
   for (const [name, port] of Object.entries(ports)) {
     const [visa] = await ours.stock.freshVisas(1);
@@ -139,6 +143,10 @@ await benchmark(async (folder, teardown) => {
   console.log(
     `The gateway: ${ratio("gateway", "express")} × Express, ${ratio("gateway", "haproxy")} × HAProxy, at most ${peakMb} MB.`,
   );
+  if (flags.bare)
+    console.log(
+      `A bare proxy: ${ratio("bare", "express")} × Express, ${ratio("bare", "haproxy")} × HAProxy.`,
+    );
   if (aged)
     console.log(`With ${flags.stored} spent visas stored: ${ratio("stored", "gateway")} × its own rate.`);
   if (flags.json)

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { rmSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import os from "node:os";
 import { Teardown } from "../lib/runtime/teardown";
 import { scratchFolder } from "../test/process";
@@ -8,9 +8,14 @@ export const percentile = (values: number[], share: number) =>
   values.toSorted((a, b) => a - b)[Math.max(0, Math.ceil(values.length * share) - 1)];
 export const median = (values: number[]) => percentile(values, 0.5);
 
-/** Resident memory of a process, in MB. */
-export const memoryOf = (pid) =>
-  Math.round((Number(execFileSync("ps", ["-o", "rss=", "-p", String(pid)], { stdio: "pipe" })) * 1024) / 1e6);
+/** Resident memory of a process, in MB. A fork for `ps` would slow this process's next run, so only without /proc. */
+export function memoryOf(pid) {
+  const kilobytes =
+    process.platform === "linux"
+      ? /VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]
+      : execFileSync("ps", ["-o", "rss=", "-p", String(pid)], { stdio: "pipe" });
+  return Math.round((Number(kilobytes) * 1024) / 1e6);
+}
 
 /** Runs a benchmark in a scratch folder, and stops all that it started, also on Ctrl-C. */
 export async function benchmark(work: (folder: string, teardown: Teardown) => Promise<void>) {

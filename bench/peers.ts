@@ -16,12 +16,14 @@ export function startBackend(teardown, answer) {
   return start(teardown, process.execPath, (port) => ["bench/backend.js", port, answer]);
 }
 
-export function startExpress(teardown, backendPort, jwk) {
+/** `name` is `express` or `bare`. */
+export function startNodePeer(teardown, name, backendPort, jwk, databaseUrl) {
   return start(teardown, process.execPath, (port) => [
-    "bench/express.js",
+    `bench/${name}.js`,
     port,
     `http://127.0.0.1:${backendPort}`,
     JSON.stringify(jwk),
+    databaseUrl,
   ]);
 }
 

@@ -17,6 +17,8 @@ export async function serve(options: ServeOptions): Promise<void> {
   // On a large machine V8 lets the heap grow to four times what is live before it collects.
   // A gateway alone has a small heap, and gains more from collecting seldom.
   setFlagsFromString(`--heap-growing-percent=${options.only === "gateway" ? 150 : 30}`);
+  // Requests wait for the disk in groups, so V8 takes their objects for long-lived and stops collecting them young.
+  setFlagsFromString("--no-allocation-site-pretenuring");
   if (options.prepare) {
     await checkPorts(settings, options.only);
     await options.prepare();

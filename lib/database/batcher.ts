@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 
-const MAX_BATCH = 500;
+const MAX_BATCH = 200;
 
 interface Job<In, Out> {
   input: In;

@@ -1,9 +1,10 @@
+import { hash } from "node:crypto";
 import type { Catalogue } from "../config/catalogue";
 import type { RouteMatch } from "../config/routes";
 import { isDemoMerchant } from "../demo/catalogue";
 import { pathSegments } from "../protocol/endpoint";
 import { Refusal } from "../protocol/errors";
-import { canonical, hash } from "../protocol/hash";
+import { canonical } from "../protocol/hash";
 import type { Intent } from "../protocol/intent";
 import { readJson } from "../protocol/json";
 import { DEFAULT_AUDIENCE } from "../protocol/visa";
@@ -27,6 +28,8 @@ export interface Payload {
   contentType: string | undefined;
 }
 
+const NO_BODY: Payload = { bytes: Buffer.alloc(0), contentType: undefined };
+
 export function findRoute({ rt, demo, pins }: Gateway, { method, endpoint }: Exchange): Routed {
   const segments = pathSegments(endpoint);
   const isDemo = segments[0]?.toLowerCase() === "_vfa";
@@ -38,7 +41,8 @@ export function findRoute({ rt, demo, pins }: Gateway, { method, endpoint }: Exc
       "No route takes this method and path. The operator can add one to the configuration.",
     );
   }
-  return { ...match, catalogue, isDemo, pin: pins.covering(method, segments) };
+  const { route, pathParams } = match;
+  return { route, pathParams, catalogue, isDemo, pin: pins.covering(method, segments) };
 }
 
 /** Spends the request's visa if it is for exactly this request, and returns the bytes whose hash was signed. */
@@ -47,7 +51,7 @@ export async function admit(
   exchange: Exchange,
   routed: Routed,
   spending: Spending,
-): Promise<Payload & { visa: SignedVisa }> {
+): Promise<{ visa: SignedVisa; payload: Payload }> {
   const { token, method, endpoint } = exchange;
   if (token === undefined) {
     throw new Refusal("missing_visa", "This route needs a visa. Send one as `Authorization: Bearer <visa>`.");
@@ -55,7 +59,7 @@ export async function admit(
   const visa = (exchange.visa = await verifySignature(rt, token));
   const { route, catalogue, isDemo, pin } = routed;
   let intent: Intent | undefined;
-  const payload: Payload = { bytes: Buffer.alloc(0), contentType: undefined };
+  let payload = NO_BODY;
   const action: Action = {
     audience: route.audience ?? DEFAULT_AUDIENCE,
     admitMerchant(merchantId) {
@@ -73,13 +77,16 @@ export async function admit(
     async body(claims) {
       const given = await exchange.body();
       if (claims.contentType !== undefined) {
-        Object.assign(payload, { bytes: given, contentType: claims.contentType });
-        return { hash: hash(given), contentType: exchange.request.headers["content-type"] };
+        payload = { bytes: given, contentType: claims.contentType };
+        return {
+          hash: hash("sha256", given, "base64url"),
+          contentType: exchange.request.headers["content-type"],
+        };
       }
       const params = given.length > 0 ? readJson(given) : undefined;
       if (params !== undefined)
-        Object.assign(payload, { bytes: Buffer.from(canonical(params)), contentType: "application/json" });
-      const bodyHash = hash(payload.bytes);
+        payload = { bytes: Buffer.from(canonical(params)), contentType: "application/json" };
+      const bodyHash = hash("sha256", payload.bytes, "base64url");
       // Only for the signed body, so that a changed one is always reported as that.
       if (bodyHash === claims.bodyHash) catalogue.checkPathParams(routed, params);
       return { hash: bodyHash, contentType: undefined };
@@ -88,5 +95,5 @@ export async function admit(
   };
   await redeem(rt, visa, action, spending);
   if (intent) await pins.useOnce(intent);
-  return { ...payload, visa };
+  return { visa, payload };
 }

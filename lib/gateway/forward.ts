@@ -36,7 +36,7 @@ export async function forward(gateway: Gateway, exchange: Exchange): Promise<voi
 
   exchange.decision = "prod";
   exchange.reason = "approved";
-  const { result, finish } = await relay(exchange, prod, approved, identityHeaders(approved.visa));
+  const { result, finish } = await relay(exchange, prod, approved.payload, identityHeaders(approved.visa));
   const { jti, intentHash } = approved.visa.claims;
   await dispatcher.record({ jti, intentHash, ...result });
   finish();

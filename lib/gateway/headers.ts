@@ -34,13 +34,14 @@ function withoutWalletCookies(cookies: string): string {
 }
 
 export function identityHeaders({ token, claims }: SignedVisa): HeaderList {
+  // prettier-ignore
   return [
-    ["X-VFA-Subject", claims.sub],
-    ["X-VFA-Merchant", claims.merchantId],
-    ["X-VFA-Intent-Hash", claims.intentHash],
-    ["X-VFA-Visa", token],
-    ["Idempotency-Key", claims.jti],
-  ].flat();
+    "X-VFA-Subject", claims.sub,
+    "X-VFA-Merchant", claims.merchantId,
+    "X-VFA-Intent-Hash", claims.intentHash,
+    "X-VFA-Visa", token,
+    "Idempotency-Key", claims.jti,
+  ];
 }
 
 /** The backend's headers byte for byte, less those about its own connection and those that are ours to set. */

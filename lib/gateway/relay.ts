@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { createHash, hash, type Hash } from "node:crypto";
 import type { IncomingHttpHeaders } from "node:http";
 import type { Dispatcher } from "undici";
 import { Refusal } from "../protocol/errors";
@@ -27,13 +27,10 @@ export function relay(
   identity: HeaderList = [],
 ): Promise<Relayed> {
   const { secret, timeoutMs } = backend;
-  const headers = [
-    ...callerHeaders(exchange.request.headers, backend.extraHeaders, secret?.header),
-    ...(payload.contentType ? ["Content-Type", payload.contentType] : []),
-    ...(secret ? [secret.header, secret.value] : []),
-    ...["X-VFA-Decision", exchange.decision],
-    ...identity,
-  ];
+  const headers = callerHeaders(exchange.request.headers, backend.extraHeaders, secret?.header);
+  if (payload.contentType) headers.push("Content-Type", payload.contentType);
+  if (secret) headers.push(secret.header, secret.value);
+  headers.push("X-VFA-Decision", exchange.decision, ...identity);
   return new Promise((resolve) => {
     const request = {
       method: exchange.method,
@@ -52,7 +49,8 @@ export function relay(
 class Relay implements Dispatcher.DispatchHandler {
   private sent = false;
   private status: number | undefined;
-  private readonly digest = createHash("sha256");
+  /** Of the chunks before the last. Most responses have none, and are hashed in one call. */
+  private digest: Hash | undefined;
   private bytesLeft = NaN;
   private lastChunk: Buffer | undefined;
   private onCallerLeft: (() => void) | undefined;
@@ -93,21 +91,19 @@ class Relay implements Dispatcher.DispatchHandler {
   }
 
   onResponseData(controller: Dispatcher.DispatchController, chunk: Buffer): void {
-    this.digest.update(chunk);
     this.bytesLeft -= chunk.length;
-    if (this.bytesLeft === 0) this.lastChunk = chunk;
-    else if (!this.exchange.response.write(chunk)) {
+    if (this.bytesLeft === 0) return void (this.lastChunk = chunk);
+    (this.digest ??= createHash("sha256")).update(chunk);
+    if (!this.exchange.response.write(chunk)) {
       controller.pause();
       this.exchange.response.once("drain", () => controller.resume());
     }
   }
 
   onResponseEnd(): void {
-    const result: Result = {
-      outcome: "completed",
-      status: this.status,
-      responseHash: this.digest.digest("base64url"),
-    };
+    const last = this.lastChunk ?? "";
+    const responseHash = this.digest?.update(last).digest("base64url") ?? hash("sha256", last, "base64url");
+    const result: Result = { outcome: "completed", status: this.status, responseHash };
     this.settle(result, () => this.exchange.response.end(this.lastChunk));
   }
 

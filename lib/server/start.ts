@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { pino, type DestinationStream } from "pino";
+import type { DestinationStream } from "pino";
 import { startEmbedded } from "../database/embedded";
 import { createGateway } from "../gateway/gateway";
 import { listen, localOrigin } from "../http/listen";
@@ -13,6 +13,7 @@ import type { Settings } from "../settings/settings";
 import { createApp } from "./app";
 import { everyNodesChores, issuersChores } from "./chores";
 import { createListener, drain } from "./listeners";
+import { createLog } from "./log";
 import { openRuntime } from "./open-runtime";
 import { checkPorts } from "./preflight";
 
@@ -33,19 +34,10 @@ export interface RunningServer {
 
 export async function startServer(settings: Settings, options: StartOptions = {}): Promise<RunningServer> {
   await checkPorts(settings, options.only);
-  const log = pino(
-    {
-      level: settings.logLevel,
-      base: null,
-      timestamp: pino.stdTimeFunctions.isoTime,
-      formatters: { level: (level) => ({ level }) },
-    },
-    options.logTo ?? pino.destination({ sync: true, minLength: 16_000, periodicFlush: 200 }),
-  );
+  const log = createLog(settings.logLevel, options.logTo);
   const teardown = new Teardown((error) =>
     log.warn({ cause: messageOf(error) }, "a step of the shutdown failed"),
   );
-  teardown.add(() => new Promise((resolve) => log.flush(resolve)));
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
   const stop = (): Promise<void> => {

@@ -30,7 +30,10 @@ type Check = (claims: VisaClaims, action: Action, rt: Runtime) => void | Promise
 const CHECKS: Check[] = [issuer, lifetime, audience, merchant, scope, method, endpoint, body, holder, vouch];
 
 export async function matchVisa(rt: Runtime, visa: SignedVisa, action: Action): Promise<MatchedVisa> {
-  for (const check of CHECKS) await check(visa.claims, action, rt);
+  for (const check of CHECKS) {
+    const pending = check(visa.claims, action, rt);
+    if (pending) await pending;
+  }
   return visa as MatchedVisa;
 }
 
@@ -80,12 +83,12 @@ async function body(claims: VisaClaims, action: Action): Promise<void> {
   if (claims.bodyHash !== hash || claims.contentType !== contentType) throw mismatch("body");
 }
 
-async function vouch(claims: VisaClaims, action: Action): Promise<void> {
-  await action.vouch?.(claims);
+function holder(claims: VisaClaims, action: Action, rt: Runtime): Promise<void> | undefined {
+  return claims.cnf && checkDpop(claims, action.dpop, rt.now());
 }
 
-async function holder(visa: VisaClaims, action: Action, rt: Runtime): Promise<void> {
-  if (visa.cnf) await checkDpop(visa, action.dpop, rt.now());
+function vouch(claims: VisaClaims, action: Action): Promise<void> | undefined {
+  return action.vouch?.(claims);
 }
 
 function mismatch(part: "audience" | "scope" | "method" | "endpoint" | "body"): Refusal {

@@ -6,7 +6,8 @@ import type { Runtime } from "../runtime/runtime";
 import { claimsHashOf } from "./mint";
 
 /** Both of our algorithms sign with 64 bytes, whose last character in base64url has four spare bits. */
-const COMPACT_JWS = /^([\w-]{1,512})\.([\w-]{1,24000})\.([\w-]{85}[AQgw])$/;
+const COMPACT_JWS = /^([\w-]{1,512})\.([\w-]+)\.([\w-]{85}[AQgw])$/;
+const MAX_TOKEN_LENGTH = 24_000;
 const TEXT_CLAIMS = [
   "iss",
   "sub",
@@ -35,6 +36,7 @@ export interface SignedVisa {
  * times the check itself. Only the tokens that we mint are taken, so there is nothing to negotiate.
  */
 export async function verifySignature(rt: Runtime, token: string): Promise<SignedVisa> {
+  if (token.length > MAX_TOKEN_LENGTH) throw malformed();
   const [, head, payload, signature] = COMPACT_JWS.exec(token) ?? [];
   if (!head || !payload || !signature) throw malformed();
   const { kid, typ, alg, crit } = decodePart(head);
@@ -51,10 +53,8 @@ export async function verifySignature(rt: Runtime, token: string): Promise<Signe
   // The algorithm is the key's own; the header may only agree.
   const digest = key.alg === "ES256" ? "sha256" : null;
   const publicKey = { key: key.publicKey, dsaEncoding: "ieee-p1363" } as const;
-  if (
-    alg !== key.alg ||
-    !verify(digest, Buffer.from(`${head}.${payload}`), publicKey, Buffer.from(signature, "base64url"))
-  ) {
+  const signedPart = Buffer.from(token.slice(0, -signature.length - 1), "latin1");
+  if (alg !== key.alg || !verify(digest, signedPart, publicKey, Buffer.from(signature, "base64url"))) {
     throw new Refusal(
       "bad_signature",
       "The visa's signature does not verify. Send it exactly as it was issued.",

@@ -1,6 +1,5 @@
 import { Batcher } from "../database/batcher";
 import { Refusal } from "../protocol/errors";
-import { canonical } from "../protocol/hash";
 import type { Result } from "../protocol/receipt";
 import type { Runtime } from "../runtime/runtime";
 import { visaExpired, type MatchedVisa } from "./checks";
@@ -20,6 +19,9 @@ const OBSTACLES = {
 
 type Obstacle = keyof typeof OBSTACLES;
 
+// Ledger entries travel as lines, which spares escaping their quotes for an array.
+const COMMIT = `
+  SELECT visas_commit($1, $2, $3, $4, string_to_array($5, chr(10)), $6, $7, $8, $9, string_to_array($10, chr(10))) AS obstacles`;
 const PEEK = `
   SELECT visa_obstacle(v, $1::timestamp, ARRAY(SELECT kid FROM "SigningKey" WHERE "withdrawnAt" IS NOT NULL), ARRAY(SELECT target FROM "KillSwitch")) AS obstacle
   FROM "Visa" v WHERE jti = $2 AND "claimsHash" = $3`;
@@ -30,8 +32,9 @@ export interface Spending {
   dispatcher?: string;
 }
 
-interface Claimant extends Spending {
+interface Claimant {
   visa: MatchedVisa;
+  spending: Spending;
 }
 
 export interface NewReceipt extends Result {
@@ -49,7 +52,7 @@ export class Spender {
 
   /** Resolves once the spend and its ledger entry are on disk. */
   async spend(visa: MatchedVisa, spending: Spending): Promise<void> {
-    const obstacle = await this.batcher.submit({ visa, ...spending });
+    const obstacle = await this.batcher.submit({ visa, spending });
     if (obstacle) throw OBSTACLES[obstacle]();
   }
 
@@ -72,39 +75,60 @@ export class Spender {
 
   /** Spends and receipts share one statement, and so one wait for the disk. */
   private async commit(jobs: Job[]): Promise<(Obstacle | null)[]> {
-    // Of several copies of one visa in a batch, only the first goes to the database.
-    const firsts = new Map<string, Claimant>();
-    for (const job of jobs)
-      if ("visa" in job && !firsts.has(job.visa.claimsHash)) firsts.set(job.visa.claimsHash, job);
-    const spends = Array.from(firsts.values(), ({ visa, via, dispatcher }) => {
-      const { jti, intentHash, merchantId } = visa.claims;
-      return {
-        jti,
-        hash: visa.claimsHash,
-        dispatcher,
-        entry: canonical({ jti, intentHash, merchantId, via }),
-      };
-    });
-    const receipts = jobs.flatMap((job) => {
-      if (!("receipt" in job)) return [];
-      const { jti, outcome, status, responseHash } = job.receipt;
-      return { jti, outcome, status, hash: responseHash, entry: canonical(job.receipt) };
-    });
+    // Of several for one visa, only the first goes to the database, and a known outcome before `unknown`.
+    const spends = new Map<string, Claimant>();
+    const receipts = new Map<string, NewReceipt>();
+    for (const job of jobs) {
+      if ("visa" in job) {
+        if (!spends.has(job.visa.claimsHash)) spends.set(job.visa.claimsHash, job);
+      } else if ((receipts.get(job.receipt.jti)?.outcome ?? "unknown") === "unknown") {
+        receipts.set(job.receipt.jti, job.receipt);
+      }
+    }
 
-    const { rows } = await this.rt.pool.query<{ obstacles: Record<string, Obstacle> | null }>(
-      "SELECT visas_commit($1, $2, $3) AS obstacles",
-      [this.rt.now(), inLockOrder(spends), inLockOrder(receipts)],
-    );
+    const { rows } = await this.rt.pool.query<{ obstacles: Record<string, Obstacle> | null }>(COMMIT, [
+      this.rt.now(),
+      ...spendColumns([...spends.values()]),
+      ...receiptColumns([...receipts.values()]),
+    ]);
     const [{ obstacles }] = rows as [(typeof rows)[0]];
     return jobs.map((job) => {
       if (!("visa" in job)) return null;
       const { claimsHash } = job.visa;
-      return obstacles?.[claimsHash] ?? (firsts.get(claimsHash) === job ? null : "visa_spent");
+      return obstacles?.[claimsHash] ?? (spends.get(claimsHash) === job ? null : "visa_spent");
     });
   }
 }
 
-/** Every node locks rows in the same order, so that two batches cannot wait for each other. */
-function inLockOrder(rows: { jti: string }[]): string {
-  return JSON.stringify(rows.sort((a, b) => (a.jti < b.jti ? -1 : 1)));
+// Each entry's keys are written in order, which makes it canonical JSON without the cost of sorting them.
+function spendColumns(spends: Claimant[]): unknown[] {
+  return [
+    spends.map(({ visa }) => visa.claims.jti),
+    spends.map(({ visa }) => visa.claimsHash),
+    spends.map(({ spending }) => spending.dispatcher),
+    spends
+      .map(
+        ({
+          visa: {
+            claims: { intentHash, jti, merchantId },
+          },
+          spending: { via },
+        }) => JSON.stringify({ intentHash, jti, merchantId, via }),
+      )
+      .join("\n"),
+  ];
+}
+
+function receiptColumns(receipts: NewReceipt[]): unknown[] {
+  return [
+    receipts.map(({ jti }) => jti),
+    receipts.map(({ outcome }) => outcome),
+    receipts.map(({ status }) => status),
+    receipts.map(({ responseHash }) => responseHash),
+    receipts
+      .map(({ intentHash, jti, outcome, responseHash, status }) =>
+        JSON.stringify({ intentHash, jti, outcome, responseHash, status }),
+      )
+      .join("\n"),
+  ];
 }

@@ -310,13 +310,12 @@ FOR EACH STATEMENT EXECUTE FUNCTION ledger_refuse_change();
 ALTER TABLE "LedgerEntry" ENABLE ALWAYS TRIGGER ledger_append_only;
 
 -- A spend and its receipt each rewrite the row; room on its page lets Postgres do that without touching the indexes.
-ALTER TABLE "Visa" SET (fillfactor = 60);
+ALTER TABLE "Visa" SET (fillfactor = 45);
 
 -- Why a visa cannot be spent at the time `at`, or NULL.
 CREATE FUNCTION visa_obstacle(v "Visa", at timestamp, withdrawn_keys text[], stopped text[]) RETURNS text
 LANGUAGE sql IMMUTABLE AS $$
     SELECT CASE
-        WHEN v."jti" IS NULL THEN 'unknown_visa'
         WHEN v."kid" = ANY (withdrawn_keys) THEN 'key_withdrawn'
         WHEN v."revokedAt" IS NOT NULL THEN 'visa_revoked'
         WHEN v."spentAt" IS NOT NULL THEN 'visa_spent'
@@ -327,55 +326,70 @@ $$;
 
 -- Spends visas and stores receipts, with their ledger entries, in the caller's one commit. It answers with
 -- the obstacle of each visa that it did not spend, by claims hash. It is a function so that its plans are
--- kept between calls, also behind a pooler; the settings hold them to index look-ups in the order given,
--- which is the order of locking.
-CREATE FUNCTION visas_commit(at_ms bigint, spends json, receipts json) RETURNS json
+-- kept between calls, also behind a pooler; the settings hold them, and its triggers', to index look-ups.
+-- The arrays are parallel, and a row finds its values by position. A join would let the planner, while the
+-- table is small, settle on reading all of it. As it is, each update walks the primary key, so every node
+-- locks rows in the same order.
+CREATE FUNCTION visas_commit(
+    at_ms bigint,
+    spend_ids text[], claims_hashes text[], dispatchers text[], spend_entries text[],
+    receipt_ids text[], outcomes text[], statuses int[], response_hashes text[], receipt_entries text[]
+) RETURNS json
 LANGUAGE plpgsql
 SET enable_seqscan = off SET enable_hashjoin = off SET enable_mergejoin = off SET enable_bitmapscan = off
 SET plan_cache_mode = force_generic_plan SET jit = off AS $$
 DECLARE
     at timestamp := timestamp 'epoch' + at_ms * interval '1 millisecond';
-    withdrawn_keys text[] := ARRAY(SELECT "kid" FROM "SigningKey" WHERE "withdrawnAt" IS NOT NULL);
-    stopped text[] := ARRAY(SELECT "target" FROM "KillSwitch");
-    spent_hashes text[];
-    spend_entries text[];
-    receipt_entries text[];
-    asked_count int := json_array_length(spends);
+    withdrawn_keys text[];
+    stopped text[];
+    spent int[] := '{}';
+    types text[] := '{}';
+    entries text[] := '{}';
+    stored text[];
     obstacles json;
 BEGIN
-    -- An UPDATE that waited for a row's lock judges the row again as it then stands.
-    WITH spent AS (
-        UPDATE "Visa" v SET "spentAt" = at, "dispatcher" = asked.dispatcher
-        FROM json_to_recordset(spends) AS asked(jti text, hash text, dispatcher text, entry text)
-        WHERE v."jti" = asked.jti AND v."claimsHash" = asked.hash
-          AND visa_obstacle(v, at, withdrawn_keys, stopped) IS NULL
-        RETURNING asked.hash, asked.entry
-    )
-    SELECT coalesce(array_agg(hash), '{}'), coalesce(array_agg(entry), '{}') INTO spent_hashes, spend_entries FROM spent;
+    IF cardinality(spend_ids) > 0 THEN
+        SELECT ARRAY(SELECT "kid" FROM "SigningKey" WHERE "withdrawnAt" IS NOT NULL), ARRAY(SELECT "target" FROM "KillSwitch")
+        INTO withdrawn_keys, stopped;
 
-    IF cardinality(spent_hashes) < asked_count THEN
-        SELECT json_object_agg(asked.hash, coalesce(visa_obstacle(v, at, withdrawn_keys, stopped), 'unknown_visa'))
-        INTO obstacles
-        FROM json_to_recordset(spends) AS asked(jti text, hash text)
-        LEFT JOIN "Visa" v ON v."jti" = asked.jti AND v."claimsHash" = asked.hash
-        WHERE asked.hash <> ALL (spent_hashes);
+        -- An UPDATE that waited for a row's lock judges the row again as it then stands.
+        WITH changed AS (
+            UPDATE "Visa" v
+            SET "spentAt" = at, "dispatcher" = dispatchers[array_position(claims_hashes, v."claimsHash")]
+            WHERE v."jti" = ANY (spend_ids) AND v."claimsHash" = ANY (claims_hashes)
+              AND visa_obstacle(v, at, withdrawn_keys, stopped) IS NULL
+            RETURNING array_position(claims_hashes, v."claimsHash") AS n
+        )
+        SELECT coalesce(array_agg(n), '{}'), coalesce(array_agg(spend_entries[n]), '{}') INTO spent, entries FROM changed;
+        types := array_fill('visa.spent'::text, ARRAY[cardinality(spent)]);
     END IF;
 
-    -- A receipt is final, except that what a node saw replaces the `unknown` written while it seemed dead.
-    WITH stored AS (
-        UPDATE "Visa" v
-        SET "outcome" = given.outcome, "responseStatus" = given.status, "responseHash" = given.hash, "outcomeAt" = at
-        FROM json_to_recordset(receipts) AS given(jti text, outcome text, status int, hash text, entry text)
-        WHERE v."jti" = given.jti AND v."spentAt" IS NOT NULL
-          AND (v."outcome" IS NULL OR (v."outcome" = 'unknown' AND given.outcome <> 'unknown'))
-        RETURNING given.entry
-    )
-    SELECT coalesce(array_agg(entry), '{}') INTO receipt_entries FROM stored;
+    IF cardinality(spent) < cardinality(spend_ids) THEN
+        SELECT json_object_agg(claims_hashes[n], coalesce(
+            (SELECT visa_obstacle(v, at, withdrawn_keys, stopped) FROM "Visa" v
+             WHERE v."jti" = spend_ids[n] AND v."claimsHash" = claims_hashes[n]),
+            'unknown_visa'))
+        INTO obstacles FROM generate_subscripts(spend_ids, 1) AS n WHERE n <> ALL (spent);
+    END IF;
 
-    PERFORM ledger_append(
-        at_ms,
-        array_fill('visa.spent'::text, ARRAY[cardinality(spend_entries)])
-            || array_fill('receipt.recorded'::text, ARRAY[cardinality(receipt_entries)]),
-        spend_entries || receipt_entries);
+    IF cardinality(receipt_ids) > 0 THEN
+        -- A receipt is final, except that what a node saw replaces the `unknown` written while it seemed dead.
+        WITH changed AS (
+            UPDATE "Visa" v
+            SET "outcomeAt" = at,
+                "outcome" = outcomes[array_position(receipt_ids, v."jti")],
+                "responseStatus" = statuses[array_position(receipt_ids, v."jti")],
+                "responseHash" = response_hashes[array_position(receipt_ids, v."jti")]
+            WHERE v."jti" = ANY (receipt_ids) AND v."spentAt" IS NOT NULL
+              AND (v."outcome" IS NULL
+                   OR (v."outcome" = 'unknown' AND outcomes[array_position(receipt_ids, v."jti")] <> 'unknown'))
+            RETURNING array_position(receipt_ids, v."jti") AS n
+        )
+        SELECT coalesce(array_agg(receipt_entries[n]), '{}') INTO stored FROM changed;
+        types := types || array_fill('receipt.recorded'::text, ARRAY[cardinality(stored)]);
+        entries := entries || stored;
+    END IF;
+
+    PERFORM ledger_append(at_ms, types, entries);
     RETURN obstacles;
 END $$;
