@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { rmSync, writeFileSync } from "node:fs";
 import { afterAll, describe, expect, test } from "vitest";
 import { ok, PAYMENT } from "../../test/clients";
-import { scratchFolder, vfa } from "../../test/process";
+import { launch, ROOT, scratchFolder, vfa } from "../../test/process";
 import { testServer } from "../../test/server";
 import { hashJson } from "../protocol/hash";
 import { change } from "./change";
@@ -188,6 +188,15 @@ describe("the command", () => {
   test("exports and verifies", async () => {
     expect((await vfa(["ledger", "export", "out.ndjson"], server.env, { cwd })).code).toBe(0);
     expect(await check("out.ndjson")).toMatchObject({ code: 0, stdout: expect.stringContaining("intact") });
+  });
+
+  test.skipIf(process.platform !== "linux")("draws progress on a terminal, and clears it", async () => {
+    const command = `"${process.execPath}" "${ROOT}/bin/vfa.js" ledger`;
+    const both = `${command} export seen.ndjson && ${command} verify seen.ndjson --jwks jwks.json`;
+    const { code, stdout } = await launch("script", ["-qefc", both, "/dev/null"], server.env, { cwd }).ended;
+    expect(code).toBe(0);
+    for (const label of ["Exporting", "Checking"])
+      expect(stdout).toContain(`\r${label} ${"█".repeat(30)} 100%\r\x1b[K`);
   });
 
   test("reads an export as PowerShell saves it", async () => {
