@@ -51,7 +51,12 @@ test.each([
   [
     "title: Order",
     'title: "Or\\u202Eder"',
-    "Line 12: scopes.payment:init.params.properties.order.title must not hold invisible",
+    "Line 12: scopes.payment:init.params.properties.order.title must not hold invisible or control characters, and has U+202E.",
+  ],
+  [
+    "title: Order",
+    'title: "Or\\u200Dder"',
+    "order.title must not hold invisible or control characters, and has U+200D.",
   ],
   ["3600000", "86400001", "Line 18: scopes.deploy:run.maxTtlMs must be at most 86400000."],
   ["3600000", ".inf", "Line 18: The number .inf"],
@@ -82,6 +87,17 @@ test.each([
   expect(() => read(yaml.replace(right, wrong))).toThrow(message);
   expect(reasonOf(() => read(yaml.replace(right, wrong)))).toBe("invalid_config");
 });
+
+test.each([
+  "Payer\u00A0: {amount}\u202F€",
+  "پرداخت\u200Cها",
+  "支払い\u3000{amount}",
+  "👩🏽\u200D💻 ❤\uFE0F\u200D🔥",
+])("a headline may hold what its spelling needs: %s", (title) =>
+  expect(read(yaml.replace("Pay {amount} {currency}", `"${title}"`)).scopes["payment:init"].title).toBe(
+    title,
+  ),
+);
 
 test("JSON mistakes have their lines too", () => {
   expect(() => read('{\n"scopes": {},\n"route": []\n}', "json")).toThrow("Line 3: route is not a known key.");

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { quote, Refusal } from "./errors";
 import { SCOPE_NAME, SCOPE_PATTERN } from "./scopes";
-import { hasUnseenCharacters } from "./visible-text";
+import { firstUnseen } from "./visible-text";
 
 export type Path = readonly PropertyKey[];
 
@@ -33,10 +33,10 @@ export function shownText(maxLength: number): z.ZodString {
     .trim()
     .min(1)
     .max(maxLength)
-    .refine(
-      (text) => !hasUnseenCharacters(text.replace(/ +/g, " ")),
-      "must not hold invisible or control characters",
-    );
+    .refine((text) => firstUnseen(text) === undefined, {
+      error: ({ input }) =>
+        `must not hold invisible or control characters, and has ${firstUnseen(String(input))}`,
+    });
 }
 
 /** A caller's own identifier, which we store and compare but never interpret. */

@@ -25,8 +25,16 @@ export function revealText(text: string): TextRun[] {
   return runs;
 }
 
-export function hasUnseenCharacters(text: string): boolean {
-  return text.search(TO_REVEAL) >= 0;
+/**
+ * The name of the first character that could not be seen in an operator's wording. Unlike a merchant's text,
+ * that may hold what spelling needs: wide and no-break spaces, and joiners within emoji and non-Latin words.
+ */
+export function firstUnseen(wording: string): string | undefined {
+  const plain = wording
+    .replace(/[ \u00A0\u202F\u3000]+/g, " ")
+    .replace(/(?<=\p{Emoji})\uFE0F/gu, "")
+    .replace(/(?<=[^\p{ASCII}\p{C}\p{Script=Latin}])[\u200C\u200D](?=\P{ASCII})/gu, "");
+  return revealText(plain).find(({ revealed }) => revealed)?.text;
 }
 
 function nameOf(found: string): string {
