@@ -8,6 +8,7 @@ import { refusalText, type ToolAction, type ToolTerms } from "../sdk/tool-action
 import type { Handshake } from "../sdk/types";
 import { pendingNotice, unknownNotice, waitingText, type Answer, type Reply } from "./answers";
 import type { Caller } from "./caller";
+import { TurnedAway } from "./http-faults";
 
 export interface GateOptions {
   name: string;
@@ -176,6 +177,10 @@ export class Flight {
         onProgress: (progress) => this.callers.forEach((_, each) => each.relay(progress)),
       });
     } catch (error) {
+      if (error instanceof TurnedAway) {
+        this.answer({ status: "refused", text: `The MCP server did not run the tool: ${error.message}.` });
+        return this.record(visa, { outcome: "not_sent" });
+      }
       this.answer(unknownNotice(`The MCP server gave no answer (${messageOf(error)}).`));
       return this.record(visa, { outcome: "unknown" });
     }

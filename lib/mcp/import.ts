@@ -5,10 +5,11 @@ import type { Draft } from "../openapi/import/convert";
 import { paramsOf } from "../openapi/import/operation";
 import { Sources, Unconvertible } from "../openapi/import/sources";
 import { shownLine, titleOf } from "../openapi/import/wording";
-import { messageOf } from "../protocol/errors";
 import { RequestError } from "../sdk/errors";
 import { toolAction } from "../sdk/tool-action";
 import { PlainError } from "../settings/plain-error";
+import { plainFault } from "./http-faults";
+import { leaveSession } from "./wrapped-server";
 
 /** Every page of the server's tools. None is called. */
 export async function listTools(transport: Transport): Promise<Tool[]> {
@@ -21,9 +22,10 @@ export async function listTools(transport: Transport): Promise<Tool[]> {
     return client.getServerCapabilities()?.tools ? (await client.listTools()).tools : [];
   } catch (error) {
     throw new PlainError(
-      `The MCP server did not list its tools (${shownLine(messageOf(error), 200)}); check its command or address.`,
+      `The MCP server did not list its tools (${shownLine(plainFault(error).message, 200)}); check its command or address.`,
     );
   } finally {
+    await leaveSession(transport);
     await client.close();
   }
 }

@@ -1,4 +1,4 @@
-import { createMcpHandler } from "@modelcontextprotocol/server";
+import { createMcpHandler, WebStandardStreamableHTTPServerTransport } from "@modelcontextprotocol/server";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { Readable } from "node:stream";
@@ -186,33 +186,40 @@ test("a server that dies in a call leaves an unknown outcome, and the model is t
     .toMatchObject({ outcome: "unknown", receipt: expect.any(String) });
 });
 
+/** Serves `handle` on loopback until the test ends, and gives its URL. */
+async function listen(handle) {
+  const listener = createServer(async (request, response) => {
+    const body = request.method === "POST" ? await buffer(request) : undefined;
+    const init = { method: request.method, headers: request.headers, body } as any;
+    const answer = await handle(
+      new Request(`http://${request.headers.host}${request.url}`, init),
+      JSON.parse(String(body ?? "{}")).method,
+    );
+    response.writeHead(answer.status, Object.fromEntries(answer.headers));
+    Readable.from(answer.body ?? []).pipe(response);
+  }).listen(0, "127.0.0.1");
+  await once(listener, "listening");
+  onTestFinished(() => listener.close().closeAllConnections());
+  return `http://127.0.0.1:${(listener.address() as any).port}/mcp`;
+}
+
 test.each([
   ["2025-11-25", {}],
   ["2026-07-28", { versionNegotiation: { mode: { pin: "2026-07-28" } } }],
 ])("--url wraps a Streamable HTTP server that speaks %s", async (version, options) => {
   const [ran, seen]: any[][] = [[], []];
   const handler = createMcpHandler(() => toolServer(ran));
-  const listener = createServer(async (request, response) => {
-    const body = request.method === "POST" ? await buffer(request) : undefined;
-    const { method } = JSON.parse(String(body ?? "{}"));
+  const url = await listen(async (request, method) => {
     if (method === "notifications/initialized") await setTimeout(500);
-    if (method) seen.push({ method, headers: request.headers });
-    const init = { method: request.method, headers: request.headers, body } as any;
-    const answer = await handler.fetch(new Request(`http://${request.headers.host}${request.url}`, init));
-    response.writeHead(answer.status, Object.fromEntries(answer.headers));
-    Readable.from(answer.body ?? []).pipe(response);
-  }).listen(0, "127.0.0.1");
-  await once(listener, "listening");
-  const url = `http://127.0.0.1:${(listener.address() as any).port}/mcp`;
+    if (method) seen.push({ method, headers: Object.fromEntries(request.headers) });
+    return handler.fetch(request);
+  });
   const client = await connect(
     ["--name", "t", "--url", url, "--bearer-env", "TOKEN"],
     { ...env, TOKEN: "theirs" },
     { options },
   );
-  onTestFinished(async () => {
-    await client.close();
-    listener.close().closeAllConnections();
-  });
+  onTestFinished(() => client.close());
   await client.listTools();
   const call = callOf("safe", { region: "Zürich" });
   expect(JSON.parse(textOf(await client.callTool(call)))).toEqual(call.arguments);
@@ -224,6 +231,51 @@ test.each([
     "mcp-protocol-version": version,
   });
   expect(JSON.stringify(seen)).not.toContain(agent.apiKey);
+});
+
+test("a session that the server ended is started anew, and a call that it turned away is not sent again", async () => {
+  const [ran, sessions] = [[], new Map()];
+  let refusal;
+  const url = await listen(async (request, method) => {
+    if (method === "initialize") {
+      const id = unique("session");
+      sessions.set(
+        id,
+        new WebStandardStreamableHTTPServerTransport({
+          sessionIdGenerator: () => id,
+          onsessionclosed: () => void sessions.delete(id),
+        }),
+      );
+      await toolServer(ran).connect(sessions.get(id));
+      return sessions.get(id).handleRequest(request);
+    }
+    const session = sessions.get(request.headers.get("mcp-session-id"));
+    return session?.handleRequest(request) ?? new Response("No such session", { status: refusal ?? 400 });
+  });
+  expect((await vfa(["import", "mcp", "--name", "t", "--url", url])).code).toBe(0);
+  expect(sessions.size).toBe(0);
+
+  const client = await connect(["--name", "t", "--url", url], env);
+  onTestFinished(() => client.close());
+  const [call, { link, options }] = [callOf("safe"), watching()];
+  const approved = client.callTool(callOf("risky"), options);
+  await link;
+  refusal = 404;
+  sessions.clear();
+  const handshake = await decideAt(await link, owner);
+  expect((await approved)._meta).toMatchObject({ "vfa/gate": { status: "refused" } });
+  await expect.poll(() => agent.read(handshake)).toMatchObject({ outcome: "not_sent" });
+  await client.callTool(call);
+  expect([ran, sessions.size]).toEqual([[call.arguments], 1]);
+
+  refusal = 400;
+  sessions.clear();
+  expect(textOf(await client.callTool(call))).toContain("had ended its session");
+  await client.callTool(call);
+  refusal = 401;
+  sessions.clear();
+  expect(textOf(await client.callTool(call))).toContain("did not run the tool: it answered HTTP 401");
+  expect(ran).toHaveLength(2);
 });
 
 test.each([

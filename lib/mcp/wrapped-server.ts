@@ -14,6 +14,7 @@ import { randomId } from "../protocol/random";
 import type { Reply } from "./answers";
 import { isModern } from "./caller";
 import type { Forward } from "./flight";
+import { endsSession, plainFault, TurnedAway } from "./http-faults";
 import { paramHeaders } from "./param-headers";
 
 export type ServerAddress =
@@ -26,6 +27,13 @@ export function transportTo(address: ServerAddress): Transport {
   return "url" in address
     ? new StreamableHTTPClientTransport(address.url, { requestInit: { headers: address.headers } })
     : new StdioClientTransport(address);
+}
+
+/** Closing alone would leave the server holding the session. */
+export async function leaveSession(transport: Transport): Promise<void> {
+  if (!(transport instanceof StreamableHTTPClientTransport)) return;
+  setTimeout(() => void transport.close(), GOODBYE_WITHIN_MS).unref();
+  await transport.terminateSession().catch(() => undefined);
 }
 
 /** A request that the server has yet to answer. */
@@ -43,6 +51,7 @@ export class WrappedServer {
   private readonly schemas = new Map<unknown, Json | undefined>();
   /** Over HTTP each message travels alone, and a strict server refuses any that overtakes `initialized`. */
   private initialized: Promise<void> = Promise.resolve();
+  private initialize: JSONRPCRequest | undefined;
 
   constructor(
     private readonly transport: Transport,
@@ -54,6 +63,7 @@ export class WrappedServer {
   /** Hands on a message that is not a tool call. */
   pass(message: JSONRPCMessage): void {
     if (!("method" in message && "id" in message)) return this.notify(message);
+    if (message.method === "initialize") this.initialize = message;
     const onReply = (reply: Reply): void => this.toClient({ jsonrpc: "2.0", id: message.id, ...reply });
     this.request(message, {
       onReply,
@@ -92,12 +102,8 @@ export class WrappedServer {
   }
 
   async close(): Promise<void> {
-    const { transport } = this;
-    if (transport instanceof StreamableHTTPClientTransport) {
-      setTimeout(() => void transport.close(), GOODBYE_WITHIN_MS).unref();
-      await transport.terminateSession().catch(() => undefined);
-    }
-    await transport.close();
+    await leaveSession(this.transport);
+    await this.transport.close();
   }
 
   /** A failure has no request to answer, and the transport's `onerror` hears of it. */
@@ -117,9 +123,26 @@ export class WrappedServer {
       requestSignal: stream.signal,
       onRequestStreamEnd: () => fail(new Error("its stream ended")),
     };
-    this.initialized
+    const { initialized } = this;
+    initialized
       .then(() => (this.open.has(id) ? this.transport.send(request, options) : undefined))
-      .catch(fail);
+      .catch((error: unknown) => {
+        if (method === "initialize" || !this.transport.sessionId || !endsSession(error))
+          return fail(plainFault(error));
+        if (initialized === this.initialized) this.renewSession();
+        fail(new TurnedAway("it had ended its session, so repeat the request in the new one"));
+      });
+  }
+
+  /** The client speaks stdio, so it knows of no session and would never start another. */
+  private renewSession(): void {
+    const { initialize } = this;
+    if (!initialize) return;
+    this.initialized = new Promise<Reply>((onReply, onFailure) =>
+      this.request({ ...initialize, id: randomId("vfa") }, { onReply, onFailure }),
+    )
+      .then(() => this.transport.send({ jsonrpc: "2.0", method: "notifications/initialized" }))
+      .catch(() => undefined);
   }
 
   private receive(message: JSONRPCMessage): void {
