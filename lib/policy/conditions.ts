@@ -11,6 +11,14 @@ export type Condition = (bindings: Bindings) => boolean | { error: string };
 
 const TYPE_NAMES = ["bool", "bytes", "double", "int", "list", "map", "null_type", "string", "type", "uint"];
 
+/** For each function whose text argument has a syntax of its own, a use of it that fails only on bad text. */
+const LITERAL_TRIALS: [functions: RegExp, expected: string, trial: string][] = [
+  [/^matches$/, "a regular expression in RE2's syntax", "''.matches(params)"],
+  [/^duration$/, "a duration such as '15m'", "duration(params) > duration('0s')"],
+  [/^timestamp$/, "a time such as '2026-01-31T09:00:00Z'", "timestamp(params) > timestamp(0)"],
+  [/^get[A-Z]/, "a time zone such as 'Europe/Berlin'", "timestamp(0).getHours(params) > 0"],
+];
+
 const { STRING, DOUBLE } = CelScalar;
 
 const env = celEnv({
@@ -81,8 +89,19 @@ export function conditionFault(source: string): string | undefined {
     ) {
       return `calls the unknown function ${value.function} ${at}`;
     }
+    const fault = kind === "callExpr" && literalFault(value);
+    if (fault) return `${fault}, ${at}`;
   }
   return undefined;
+}
+
+function literalFault(call: Node["value"]): string | undefined {
+  const [, expected, trial] = LITERAL_TRIALS.find(([functions]) => functions.test(call.function ?? "")) ?? [];
+  const { args } = call as { args?: { exprKind: { value?: { constantKind?: { value: unknown } } } }[] };
+  const text = args?.at(-1)?.exprKind.value?.constantKind?.value;
+  if (!trial || typeof text !== "string") return undefined;
+  if (typeof compileCondition(trial)({ params: text } as Bindings) === "boolean") return undefined;
+  return `gives ${call.function} ${quote(text)}, which is not ${expected}`;
 }
 
 interface Node {

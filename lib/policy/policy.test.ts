@@ -161,6 +161,16 @@ test.each([
   [{ when: "params.a &&& 1" }, "Line 3: rules[0].when (rule oops) is not valid CEL at 1:10"],
   [{ when: "true && parms.a" }, '(rule oops) uses "parms" at character 9'],
   [{ when: "params.a.endWith('x')" }, "(rule oops) calls the unknown function endWith"],
+  [
+    { when: "scope.matches('(?!x)')" },
+    '(rule oops) gives matches "(?!x)", which is not a regular expression',
+  ],
+  [
+    { when: "time.getHours('Europe/Berln') > 1" },
+    '(rule oops) gives getHours "Europe/Berln", which is not a',
+  ],
+  [{ when: "recent['a'] < duration('2d')" }, '(rule oops) gives duration "2d", which is not a duration'],
+  [{ when: "time > timestamp('tomorrow')" }, '(rule oops) gives timestamp "tomorrow", which is not a time'],
   [{ effect: "permit" }, "rules[0].effect (rule oops) must be one of"],
 ])(
   "a rule with %j is refused with its name and position, and the running version stays",
