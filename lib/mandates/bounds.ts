@@ -11,6 +11,7 @@ import { soleCurrency } from "../protocol/mandate-words";
 import { MONEY } from "../protocol/money";
 import { pathPatternFault } from "../protocol/path-patterns";
 import { coversEndpoint, quantityOf, withinLimit } from "../protocol/within-bounds";
+import { checkUsable } from "./usable";
 
 const MAX_DURATION_MS = 90 * 86_400_000;
 
@@ -112,6 +113,7 @@ export function checkGrantable(scopes: Scope[], bounds: Bounds): void {
       );
     }
   }
+  checkUsable(scopes, bounds);
 }
 
 /** The first bound in which `child` would allow something that `parent` does not. */

@@ -21,7 +21,9 @@ await server.configure({
       title: "Pay",
       approvers: "anyone",
       unattended: true,
-      params: { properties: { amount: { format: "money" }, fee: { format: "money" } } },
+      params: {
+        properties: { amount: { format: "money" }, fee: { format: "money" }, count: { type: "integer" } },
+      },
     },
     loose: { ...SCOPES["open:*"], unattended: true },
     big: { title: "Go big", approvers: { group: "leads", quorum: 2 }, unattended: true },
@@ -97,6 +99,17 @@ test("granting takes the scope's own approvers and quorum, and an unattended sco
   expect(refusal(await request({ scopes: ["payment:init"] }))).toBe("403 policy_denied scope_attended");
   for (const limits of [undefined, { currency: { in: ["EUR", "JPY"] } }])
     expect(refusal(await request({ limits }))).toBe("400 invalid_request invalid_mandate");
+});
+
+test.each([
+  [{ limits: { ...BOUNDS.limits, amout: { max: "1" } } }, "has no such field"],
+  [{ total: { amount: 500 } }, "write its bounds as strings"],
+  [{ scopes: ["fees"], total: undefined, limits: { count: { max: "3" } } }, "write its bounds as numbers"],
+  [{ limits: { ...BOUNDS.limits, amount: { min: "10", max: "9" } } }, "min is above its max"],
+])("nobody is asked to sign %j, which no request could meet", async (changes, words) => {
+  const answer = await request(changes);
+  expect(refusal(answer)).toBe("400 invalid_request invalid_mandate");
+  expect(answer.body.message).toContain(words);
 });
 
 test("a cap on one amount cannot pass for a cap on all", async () => {
