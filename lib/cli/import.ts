@@ -1,6 +1,6 @@
 import { writeFile } from "node:fs/promises";
 import { Document } from "yaml";
-import { importOpenApi, type Draft, type ImportOptions } from "../openapi/import/convert";
+import { importOpenApi, type Draft, type ImportOptions, type Remark } from "../openapi/import/convert";
 import { backendUrl } from "../openapi/import/operation";
 import { MAX_DESCRIPTION_BYTES } from "../openapi/import/sources";
 import { check, plainName } from "../protocol/fields";
@@ -10,6 +10,9 @@ import { fileError, readWhole } from "./files";
 import { countOf, type OutputOptions } from "./output";
 
 export type DraftOptions = OutputOptions & { output?: string };
+
+/** How many operations a summary names for one note. */
+const NAMED = 5;
 
 /** How a summary speaks of one kind of source. */
 interface Wording {
@@ -76,9 +79,20 @@ function summaryOf({ config, skipped, notes }: Draft, wording: Wording): string 
       wording.skipped,
       skipped.map(({ operation, message }) => `${operation} ${message}`),
     ),
-    ...section(
-      "To review:",
-      notes.map(({ operation, message }) => `${operation}: ${message}`),
-    ),
+    ...section("To review:", noteLines(notes)),
   ].join("\n");
+}
+
+/** One line for each note, or one that holds for every operation would bury the rest. */
+function noteLines(notes: Remark[]): string[] {
+  const operations = new Map<string, string[]>();
+  for (const { operation, message } of notes) {
+    const names = operations.get(message) ?? [];
+    names.push(operation);
+    operations.set(message, names);
+  }
+  return Array.from(operations, ([message, names]) => {
+    const more = names.length > NAMED ? ` and ${names.length - NAMED} more (--json lists them)` : "";
+    return `${names.slice(0, NAMED).join(", ")}${more}: ${message}`;
+  });
 }

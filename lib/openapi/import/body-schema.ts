@@ -21,8 +21,8 @@ const SILENT = words(
     "contentEncoding contentMediaType contentSchema $schema $id $anchor $comment $defs definitions",
 );
 const FORMATS = new Set<string>([...formatNames, "money", "currency"]);
+/** Keywords beside `properties` that say which fields an object takes. */
 const SHAPES = [
-  "properties",
   "patternProperties",
   "additionalProperties",
   "unevaluatedProperties",
@@ -49,7 +49,7 @@ export class BodySchema {
     const converted = this.schema(root.value ?? {}, root.file);
     if (converted === false) throw new Unconvertible("has a schema that no body can satisfy");
     const params = isJsonObject(converted) ? converted : {};
-    if (!SHAPES.some((keyword) => keyword in params) && !("type" in params)) this.leaveOpen(params);
+    if (!("type" in params)) this.settleFields(params);
     // The queue grows while it is read. Each target is converted once, so cycles end and sharing stays small.
     const definitions: [string, Json][] = [];
     for (const [name, target] of this.queue)
@@ -59,6 +59,8 @@ export class BodySchema {
 
   private schema(source: Json, file: string, isPart = false): Json {
     if (typeof source === "boolean") return source;
+    // A YAML key with nothing after it.
+    if (source === null) return {};
     if (!isJsonObject(source)) throw new Unconvertible("has a schema that is not an object");
     if (Array.isArray(source.items)) {
       // A tuple, as drafts before 2020-12 wrote it.
@@ -81,17 +83,32 @@ export class BodySchema {
       if (limit !== undefined && exclusive in result) result[exclusive] = limit;
     }
     if (Array.isArray(result.required))
-      result.required = result.required.filter((name) => !this.isReadOnly(source, name, file));
-    if (!isPart && result.type === "object" && !SHAPES.some((keyword) => keyword in result))
-      this.leaveOpen(result);
+      result.required = [...new Set(result.required)].filter((name) => !this.isReadOnly(source, name, file));
+    if (Array.isArray(result.enum))
+      result.enum = [...new Map(result.enum.map((member) => [JSON.stringify(member), member])).values()];
+    // The discriminator tells the choices apart, so their schemas often overlap, and `oneOf` would refuse them all.
+    if (source.discriminator && result.oneOf && !result.anyOf) {
+      result.anyOf = result.oneOf;
+      delete result.oneOf;
+      this.note("its discriminator is not checked, so a body may match any of the choices");
+    }
+    if (!isPart && [result.type].flat().includes("object")) this.settleFields(result);
     if (source.nullable !== true) return result;
     if (typeof result.type === "string") return { ...result, type: [result.type, "null"] };
-    return "allOf" in result || "$ref" in result ? { anyOf: [result, { type: "null" }] } : result;
+    return ["allOf", "anyOf", "oneOf", "$ref"].some((keyword) => keyword in result)
+      ? { anyOf: [result, { type: "null" }] }
+      : result;
   }
 
   private keyword(keyword: string, value: Json, file: string): Json | undefined {
     if (keyword === "$ref" && typeof value === "string") return `#/$defs/${this.define(value, file)}`;
     if (keyword === "title") return shownLine(value, 100) || undefined;
+    if (keyword === "pattern" && typeof value === "string") return unicodePattern(value);
+    if (keyword === "required" && typeof value === "boolean") {
+      if (value)
+        this.note("a field's own `required: true` is left out; name the field in its object's `required`");
+      return undefined;
+    }
     if (ONE_SCHEMA.has(keyword)) return this.schema(value, file);
     if (SCHEMA_LIST.has(keyword) && Array.isArray(value))
       return value.map((part) => this.schema(part, file, keyword === "allOf"));
@@ -134,9 +151,25 @@ export class BodySchema {
     return isJsonObject(value) && this.sources.follow({ value, file }).value.readOnly === true;
   }
 
-  /** A scope's objects are closed, which would leave one that declares no fields with none to take. */
-  private leaveOpen(schema: JsonObject): void {
-    schema.additionalProperties = true;
-    this.note("it has an object that declares no fields, which is left open to any");
+  /** A scope's objects are closed, which would shut out a field that is only required, or all if none is declared. */
+  private settleFields(schema: JsonObject): void {
+    if (SHAPES.some((keyword) => keyword in schema)) return;
+    const { properties, required } = schema;
+    if (!isJsonObject(properties) || Object.keys(properties).length === 0) {
+      schema.additionalProperties = true;
+      return this.note("it has an object that declares no fields, which is left open to any");
+    }
+    const undeclared = [required]
+      .flat()
+      .filter((name) => typeof name === "string")
+      .filter((name) => !Object.hasOwn(properties, name));
+    schema.properties = { ...properties, ...Object.fromEntries(undeclared.map((name) => [name, {}])) };
   }
+}
+
+/** Patterns run in Unicode mode, which refuses needless escapes such as `\_` that other dialects take. */
+function unicodePattern(pattern: string): string {
+  return pattern.replace(/\\(.)/gs, (escape, character: string) =>
+    /[ !"#%&',:;<=>@_`~-]/.test(character) ? `\\x${character.charCodeAt(0).toString(16)}` : escape,
+  );
 }

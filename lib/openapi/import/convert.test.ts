@@ -1,6 +1,6 @@
 import { readFileSync, rmSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
-import { scratchFolder, vfa } from "../../../test/process";
+import { launchVfa, scratchFolder, vfa } from "../../../test/process";
 import { ParamsChecker } from "../../config/params";
 import { readConfig } from "../../config/read";
 import { openApiDocument } from "../document";
@@ -101,6 +101,27 @@ test("3.1 keeps what stands beside a reference, and an operation at fault does n
   );
 });
 
+const pet = (field) => ({ type: "object", properties: { kind: { type: "string" }, [field]: {} } });
+
+test.each([
+  [
+    { oneOf: [pet("lives"), pet("bark")], discriminator: { propertyName: "kind" } },
+    { kind: "cat", lives: 9 },
+    { a: 1 },
+  ],
+  [{ nullable: true, oneOf: [{ type: "string" }, { type: "integer" }] }, null, true],
+  [{ type: ["object", "null"] }, { any: 1 }, 1],
+  [{ type: "object", properties: {} }, { any: 1 }, 1],
+  [{ ...pet("lives"), required: ["name", "name"] }, { name: "Tom" }, { name: "Tom", age: 1 }],
+  [{ type: "string", pattern: String.raw`^[a\-c\_]+\:\\_$` }, String.raw`a-_:\_`, String.raw`b:\_`],
+  [{ enum: ["a", "a"], required: true }, "a", "b"],
+  [{ type: "object", properties: { blank: null } }, { blank: 1 }, { other: 1 }],
+])("the loosely written %j takes what its API takes", (schema, good, bad) => {
+  const { config } = fromJson({ paths: { "/a": posting({ properties: { value: schema } }) } });
+  const { params } = config.scopes["api:post-a"];
+  expect([good, bad].map((value) => accepts(params, { value }))).toEqual([true, false]);
+});
+
 test("a field that shares its name with a path parameter is noted", () => {
   const { notes } = fromJson({
     paths: { "/users/{id}": posting({ properties: { id: { type: "string" } } }) },
@@ -139,4 +160,13 @@ test("the command writes a file that config check passes, and never over another
   });
   expect((await vfa(["config", "check", `${folder}/vfa.yaml`])).stdout).toContain("3 scopes, 3 routes");
   expect(await vfa(args)).toMatchObject({ code: 1, stderr: expect.stringMatching(/already exists\.\n$/) });
+});
+
+test("a note that many operations share is printed once", async () => {
+  const paths = Object.fromEntries([..."abcdefg"].map((name) => [`/${name}`, { post: {} }]));
+  const importing = launchVfa(["import", "openapi", "-", "--backend", "http://backend.example"]);
+  importing.child.stdin!.end(JSON.stringify({ openapi: "3.1.0", security: [{ key: [] }], paths }));
+  expect((await importing.ended).stderr.match(/.*needs credentials/g)).toEqual([
+    expect.stringContaining("POST /e and 2 more"),
+  ]);
 });
