@@ -34,6 +34,7 @@ const signed = ada.sign(ok(await ada.open(pending)));
 const [proof, keys] = [ok(await shop.call("GET", `/handshakes/${early.id}/proof`)), await original.jwks()];
 
 const backedUp = await vfa(["backup", file], original.env);
+const overFolder = await vfa(["backup", "."], original.env);
 // All of this happens after the backup, which knows nothing of it.
 ok(await shop.verify(unspent.visa));
 ok(await ada.wallet("/decide", signed));
@@ -104,4 +105,11 @@ test("a wrong key, or a cut, edited or newer file, restores nothing", async () =
     });
   }
   expect((await vfa(["restore", file], settings)).code).toBe(0);
+});
+
+test("a folder is refused as the file to write", () => {
+  expect(overFolder).toMatchObject({
+    code: 1,
+    stderr: 'Cannot write ".": it is a folder; name a file in it.\n',
+  });
 });

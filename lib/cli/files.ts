@@ -1,5 +1,5 @@
 import { createReadStream } from "node:fs";
-import { open, rename, rm } from "node:fs/promises";
+import { open, rename, rm, stat } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { messageOf, quote } from "../protocol/errors";
 import { readJson, type Json } from "../protocol/json";
@@ -72,6 +72,8 @@ export async function writeWhole(
   content: AsyncIterable<Uint8Array>,
   mode?: number,
 ): Promise<void> {
+  if ((await stat(file).catch(() => undefined))?.isDirectory())
+    throw new PlainError(`Cannot write ${JSON.stringify(file)}: it is a folder; name a file in it.`);
   const draft = `${file}.partial`;
   try {
     await rm(draft, { force: true });
