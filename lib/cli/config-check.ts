@@ -1,4 +1,5 @@
 import { inspectConfig } from "../config/read";
+import { ruleWarnings } from "../config/warnings";
 import { formatOf, readWhole } from "./files";
 import { countOf, print, type OutputOptions } from "./output";
 
@@ -13,9 +14,11 @@ export async function checkConfig(file: string, options: OutputOptions): Promise
   const scopes = Object.keys(result.config.scopes ?? {}).length;
   const routes = result.config.routes?.length ?? 0;
   const rules = result.config.rules?.length ?? 0;
+  const warnings = ruleWarnings(result.config);
+  for (const warning of warnings) console.error(`Warning: ${warning}`);
   print(
     options,
-    { valid: true, scopes, routes, rules },
+    { valid: true, scopes, routes, rules, ...(warnings.length > 0 && { warnings }) },
     `The configuration is valid: ${countOf(scopes, "scope")}, ${countOf(routes, "route")} and ${countOf(rules, "rule")}.`,
   );
 }

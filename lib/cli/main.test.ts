@@ -53,6 +53,15 @@ test("config check needs no server, and names the line of a mistake", async () =
   ]);
 });
 
+test("config check warns of a rule that allows nothing, as apply does", async () => {
+  const checking = launchVfa(["config", "check", "-"], OFFLINE);
+  checking.child.stdin!.end("rules: [{ name: idle, scope: a, effect: allow }]");
+  expect(await checking.ended).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(/^Warning: The rule idle/),
+  });
+});
+
 /** The packages and Node modules that a source file loads before it runs. */
 async function loadedBy(entry: string) {
   const { metafile } = await build({
