@@ -1,5 +1,6 @@
 import addFormats from "ajv-formats";
 import { Ajv2020, type ErrorObject, type ValidateFunction } from "ajv/dist/2020.js";
+import Big from "big.js";
 import { messageOf, quote } from "../protocol/errors";
 import { check, shownText, type Mistake } from "../protocol/fields";
 import { canonical } from "../protocol/hash";
@@ -38,6 +39,15 @@ export class ParamsChecker {
       error: { message: "must not hold an item twice" },
       validate: (unique: boolean, items: Json[]) =>
         !unique || new Set(items.map(canonical)).size === items.length,
+    })
+    // Its `multipleOf` divides in binary, where 19.99 is no multiple of 0.01.
+    .removeKeyword("multipleOf")
+    .addKeyword({
+      keyword: "multipleOf",
+      type: "number",
+      schemaType: "number",
+      error: { message: ({ schema }) => `must be a multiple of ${String(schema)}` },
+      validate: (step: number, value: number) => isMultiple(Big(value), Big(step)),
     })
     .addFormat("money", MONEY)
     .addFormat("currency", CURRENCY);
@@ -86,6 +96,13 @@ export class ParamsChecker {
     this.compiled.set(text, validate);
     return validate;
   }
+}
+
+/** As whole numbers of the smaller unit: Big's own `mod` is slow on the exponents that a merchant could send. */
+function isMultiple(value: Big, step: Big): boolean {
+  const unit = Math.min(value.e - value.c.length, step.e - step.c.length);
+  const whole = ({ c, e }: Big): bigint => BigInt(c.join("")) * 10n ** BigInt(e - c.length - unit);
+  return whole(value) % whole(step) === 0n;
 }
 
 /** Every schema is read as draft 2020-12, whichever draft its author's tool named. */

@@ -169,6 +169,14 @@ describe("schemas are closed unless they say otherwise", () => {
     expect(values.map((value) => takes(schema, value))).toEqual([true, false, false]);
   });
 
+  test.each([
+    [0.01, [19.99, -0.07, 0, 5, 1e300], [19.995, 1e-300]],
+    [2.5, [7.5, 100], [1, 0.25]],
+  ])("multipleOf %d counts in decimals", (multipleOf, multiples, others) => {
+    const schema = { properties: { price: { multipleOf } } };
+    expect([...multiples, ...others].filter((price) => takes(schema, { price }))).toEqual(multiples);
+  });
+
   test("and open when they do", () => {
     expect(takes({ ...person, additionalProperties: true }, { anything: { at: "all" } })).toBe(true);
     expect(takes({ properties: { note: {} } }, { note: { free: "form" } })).toBe(true);
