@@ -53,12 +53,19 @@ test("config check needs no server, and names the line of a mistake", async () =
   ]);
 });
 
-test("config check warns of a rule that allows nothing, as apply does", async () => {
+test("config check warns of rules that do nothing, as apply does", async () => {
   const checking = launchVfa(["config", "check", "-"], OFFLINE);
-  checking.child.stdin!.end("rules: [{ name: idle, scope: a, effect: allow }]");
+  checking.child.stdin!.end(`
+    scopes: { "tool:files.*": { title: Files, approvers: anyone } }
+    rules:
+      - { name: idle, scope: "tool:files.read", effect: allow }
+      - { name: typo, scope: "tools:*", effect: deny }
+      - { name: sound, scope: "*.delete", effect: deny }`);
   expect(await checking.ended).toMatchObject({
     code: 0,
-    stderr: expect.stringMatching(/^Warning: The rule idle/),
+    stderr: expect.stringMatching(
+      /^Warning: The rule idle allows nothing.*\nWarning: The rule typo does nothing.*\n$/,
+    ),
   });
 });
 

@@ -1,5 +1,5 @@
 import { messageOf } from "../protocol/errors";
-import { matchesPattern } from "../protocol/scopes";
+import { patternsOverlap } from "../protocol/scopes";
 import type { Settings } from "../settings/settings";
 import { readCredentials } from "./credentials";
 import { methodOf } from "./routes";
@@ -27,14 +27,13 @@ export function routeWarnings(settings: Settings, config: Config): string[] {
 }
 
 export function ruleWarnings(config: Config): string[] {
-  const unattended = Object.entries(config.scopes ?? {}).flatMap(([name, scope]) =>
-    scope.unattended ? name : [],
-  );
-  return (config.rules ?? [])
-    .filter(
-      ({ effect, scope }) =>
-        effect === "allow" &&
-        !unattended.some((name) => matchesPattern(name, scope) || matchesPattern(scope, name)),
-    )
-    .map(({ name }) => `The rule ${name} allows nothing, because none of its scopes is unattended.`);
+  const declared = Object.entries(config.scopes ?? {});
+  return (config.rules ?? []).flatMap(({ name, effect, scope }) => {
+    const covered = declared.filter(([pattern]) => patternsOverlap(pattern, scope));
+    if (covered.length === 0)
+      return `The rule ${name} does nothing, because no declared scope matches ${scope}.`;
+    if (effect === "allow" && !covered.some(([, { unattended }]) => unattended))
+      return `The rule ${name} allows nothing, because none of its scopes is unattended.`;
+    return [];
+  });
 }

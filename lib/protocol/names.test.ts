@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { reasonOf } from "../../test/refused";
 import { pathSegments } from "./endpoint";
 import { linkCodeOf } from "./links";
-import { governingName, matchesPattern } from "./scopes";
+import { governingName, matchesPattern, patternsOverlap } from "./scopes";
 
 test("a scope pattern matches as the regular expression of the same meaning does", () => {
   const word = (...letters) => fc.string({ unit: fc.constantFrom(...letters), maxLength: 6 });
@@ -14,6 +14,20 @@ test("a scope pattern matches as the regular expression of the same meaning does
       );
     }),
     { numRuns: 3000 },
+  );
+});
+
+test("two patterns overlap exactly when some name matches both", () => {
+  const names = [""];
+  for (const name of names) if (name.length < 6) names.push(`${name}a`, `${name}b`);
+  const pattern = fc.string({ unit: fc.constantFrom("a", "b", "*"), maxLength: 4 });
+  fc.assert(
+    fc.property(pattern, pattern, (a, b) => {
+      expect(patternsOverlap(a, b)).toBe(
+        names.some((name) => matchesPattern(a, name) && matchesPattern(b, name)),
+      );
+    }),
+    { numRuns: 1000 },
   );
 });
 

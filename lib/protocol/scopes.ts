@@ -18,6 +18,14 @@ export function matchesPattern(pattern: string, name: string): boolean {
   return name.length - tail.length >= at && name.endsWith(tail);
 }
 
+/** Whether any name could match both. Between two stars there is room for whatever the other pattern needs. */
+export function patternsOverlap(a: string, b: string): boolean {
+  if (!a.includes("*") || !b.includes("*")) return matchesPattern(a, b) || matchesPattern(b, a);
+  const head = (pattern: string): string => pattern.slice(0, pattern.indexOf("*"));
+  const tail = (pattern: string): string => pattern.slice(pattern.lastIndexOf("*") + 1);
+  return (a.startsWith(head(b)) || b.startsWith(head(a))) && (a.endsWith(tail(b)) || b.endsWith(tail(a)));
+}
+
 export function matchesAny(patterns: readonly string[], name: string): boolean {
   return patterns.some((pattern) => matchesPattern(pattern, name));
 }
