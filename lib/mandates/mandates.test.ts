@@ -225,9 +225,14 @@ describe("delegation", () => {
       delegationScope: "refund",
       delegationExp: expect.any(Number),
     });
-    expect(
-      (await verifyProof(ok(await helper.call("GET", `/handshakes/${id}/proof`)), await server.jwks())).valid,
-    ).toBe(true);
+    const verdict: any = await verifyProof(
+      ok(await helper.call("GET", `/handshakes/${id}/proof`)),
+      await server.jwks(),
+    );
+    expect(verdict.valid).toBe(true);
+    expect(proofInWords(verdict)).toContain(
+      `It was within this signed mandate, which ${agent.id} delegated to ${helper.id}:`,
+    );
     expect([
       await outcome(parent, { amount: "51" }),
       await outcome(parent, { amount: "45" }),

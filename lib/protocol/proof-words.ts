@@ -44,6 +44,11 @@ function receiptWords({ outcome, status }: ReceiptClaims): string {
     : `It reached the backend, which answered with the error ${status}.`;
 }
 
+export function mandateLeadIn({ intent }: VerifiedProof, mandate: VerifiedProof): string {
+  const holder = mandate.intent.merchantId;
+  return `It was within this signed mandate${holder === intent.merchantId ? "" : `, which ${holder} delegated to ${intent.merchantId}`}`;
+}
+
 /** Who approved what and when, line by line. */
 export function proofInWords(proof: VerifiedProof): string[] {
   const { intent, display, signatures, status, rule, mandate } = proof;
@@ -60,8 +65,14 @@ export function proofInWords(proof: VerifiedProof): string[] {
       ? `  ${plainText(mandateSentence(intent.bounds, display, "en"))}`
       : `  Action: ${intent.method} ${intent.endpoint}`,
     ...(rule ? [`Nobody signed it: the operator's rule ${rule} allowed it.`] : []),
+    // A mandate's last line would only say that it was approved.
     ...(mandate
-      ? ["It was within this signed mandate:", ...proofInWords(mandate).map((line) => `  ${line}`)]
+      ? [
+          `${mandateLeadIn(proof, mandate)}:`,
+          ...proofInWords(mandate)
+            .slice(0, -1)
+            .map((line) => `  ${line}`),
+        ]
       : []),
     ...signatures.map(({ signer, statement: { decision, reason, attributes }, atMs }) => {
       const detail = reason
