@@ -53,12 +53,22 @@ test("a closed passkey prompt signs nothing and can be tried again", async ({ ph
   await expect(phone.heading("Approved")).toBeVisible();
 });
 
-test("a browser without passkeys is told where to go", async ({ phone, server }) => {
+test("a browser without passkeys is told where to go, and leaves the code for the next", async ({
+  newDevice,
+  server,
+}) => {
+  const phone = await newDevice({ ...PHONE, permissions: ["clipboard-read", "clipboard-write"] });
   await phone.addInitScript(() => delete (window as any).PublicKeyCredential);
-  await phone.goto((await (await server.merchant()).ask()).walletUrl);
+  const shop = await server.merchant();
+  const handshake = await shop.ask();
+  await phone.goto(handshake.pageUrl);
+  await phone.getByRole("link", { name: "Approve on this device" }).click();
   await expect(phone.getByText("This browser cannot use passkeys")).toBeVisible();
   await expect(phone.button("Approve")).toHaveCount(0);
   await inspect(phone, "wallet-no-passkeys");
+  await phone.button("Copy the link").click();
+  await expect.poll(() => phone.evaluate(() => navigator.clipboard.readText())).toBe(handshake.pageUrl);
+  expect((await shop.read(handshake)).claimed).toBe(false);
 });
 
 test("a taken username is marked before any passkey is made", async ({ phone, server }) => {

@@ -10,8 +10,7 @@ import type { Additions } from "./decide";
 import { DecisionButtons } from "./decision-buttons";
 import { Ending } from "./ending";
 import { IntentCard } from "./intent-card";
-import { NoPasskeys } from "./no-passkeys";
-import { useKnownPasskey, usePasskeySupport } from "./passkeys";
+import { useKnownPasskey } from "./passkeys";
 import { Screen } from "./screen";
 import { SignIn } from "./sign-in";
 
@@ -28,7 +27,6 @@ interface Props {
 export function Approval({ opened, openSignup, onDecide, onBlocked, onReopen }: Props): ReactNode {
   const { intent, display, user, signedBy } = opened;
   const seconds = useSecondsLeft({ expMs: intent.expMs, nowMs: opened.nowMs });
-  const supported = usePasskeySupport();
   const usedBefore = useKnownPasskey();
   const [step, setStep] = useState<"arrived" | "creating" | "has-passkey">("arrived");
 
@@ -61,9 +59,7 @@ export function Approval({ opened, openSignup, onDecide, onBlocked, onReopen }: 
       </Notice>
       {/* After the fields and never over them: the way to Approve leads past all that it covers. */}
       <div className="mt-auto flex flex-col gap-3 sm:mt-2">
-        {!supported ? (
-          <NoPasskeys />
-        ) : !user && intent.releases ? (
+        {!user && intent.releases ? (
           <div className="flex flex-col gap-2">
             {mayCreate && (
               <Button kind={usedBefore ? "secondary" : "primary"} onClick={() => setStep("creating")}>

@@ -4,6 +4,7 @@ import { ApiError } from "@/lib/protocol/api-error";
 import { messageOf } from "@/lib/protocol/errors";
 import type { Decision } from "@/lib/protocol/intent";
 import type { OpenedHandshake } from "@/lib/protocol/wallet";
+import { browserSupportsWebAuthn } from "@simplewebauthn/browser";
 import { CloudOff, LockKeyhole } from "lucide-react";
 import { useEffect, useState, type ReactNode } from "react";
 import { api } from "../ui/api";
@@ -13,6 +14,8 @@ import { Outcome, Waiting } from "../ui/outcome";
 import { Approval } from "./approval";
 import { isFaithful, signDecision, type Additions } from "./decide";
 import { Ending, hostedPagePath, isEnding, type EndingName } from "./ending";
+import { NoPasskeysScreen } from "./no-passkeys";
+import { usePasskeySupport } from "./passkeys";
 import { Screen } from "./screen";
 import { SignIn } from "./sign-in";
 
@@ -33,11 +36,13 @@ interface Props {
 /** One request, from opening it to its outcome. */
 export function RequestFlow({ link, inboxId, openSignup }: Props): ReactNode {
   const [stage, setStage] = useState<Stage>({ name: "opening" });
+  const supported = usePasskeySupport();
   const reopen = (): void => setStage({ name: "opening" });
 
   const opening = stage.name === "opening";
   useEffect(() => {
-    if (!opening) return;
+    // Opening claims a rotating code, and would shut out the browser that the person moves on to.
+    if (!opening || !browserSupportsWebAuthn()) return;
     let wanted = true;
     void open({ link, inboxId })
       .then(stageOf)
@@ -64,6 +69,7 @@ export function RequestFlow({ link, inboxId, openSignup }: Props): ReactNode {
     }
   }
 
+  if (!supported) return <NoPasskeysScreen />;
   switch (stage.name) {
     case "opening":
       return (
