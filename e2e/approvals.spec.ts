@@ -22,9 +22,10 @@ test("two people approve a deploy from their inboxes, and the proof checks offli
     await expect(phone.getByText("1 waiting for you")).toBeVisible();
     if (phone === first) await inspect(phone, "wallet-inbox");
     await phone.getByRole("link", { name: /Deploy api to production/ }).click();
-    await expect(
-      phone.getByText(phone === first ? "Nobody has signed yet" : "Signed so far: dana"),
-    ).toBeVisible();
+    await expect(phone.getByText("Nobody has signed yet")).toBeVisible();
+  }
+  for (const phone of [first, second]) {
+    if (phone === second) await expect(phone.getByText("Signed so far: dana")).toBeVisible();
     await phone.button("Approve").click();
     await expect(phone.button("Confirm")).toBeDisabled();
     await phone.getByRole("checkbox").check();
@@ -34,11 +35,19 @@ test("two people approve a deploy from their inboxes, and the proof checks offli
       phone === first ? desktop.getByText("1 of 2 approvals") : desktop.heading("Approved"),
     ).toBeVisible();
   }
+  await expect(first.heading("Approved")).toBeVisible();
+  await expect(first.getByText("dana approved, omar approved")).toBeVisible();
+
+  const unwanted = await ci.ask(DEPLOY);
+  for (const phone of [first, second]) await phone.goto(unwanted.walletUrl);
+  await expect(second.button("Approve")).toBeVisible();
+  await first.button("Reject").click();
+  await expect(second.heading("Another approver rejected this")).toBeVisible();
 
   await first.goto("/wallet/history");
   await expect(first.getByText("Not used yet")).toBeVisible();
   await inspect(first, "wallet-history");
-  await first.getByRole("link", { name: /Deploy api/ }).click();
+  await first.getByRole("link", { name: /Not used yet/ }).click();
   await first.button("Revoke before it is used").click();
   await expect(first.getByText("revoked before it was used")).toBeVisible();
   await inspect(first, "wallet-history-entry");

@@ -105,6 +105,12 @@ test("a named approver signs in first; a cancellation reaches both screens", asy
 
   ok(await shop.call("POST", `/handshakes/${handshake.id}/cancel`));
   await expect(desktop.heading("Cancelled")).toBeVisible();
+  await expect(phone.heading("This request was cancelled")).toBeVisible();
+
+  const scanned = await shop.ask();
+  await phone.goto(scanned.walletUrl);
+  await expect(phone.button("Approve")).toBeVisible();
+  ok(await shop.call("POST", `/handshakes/${scanned.id}/cancel`));
   await phone.button("Approve").click();
   await expect(phone.heading("This request was cancelled")).toBeVisible();
 });

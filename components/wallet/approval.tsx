@@ -18,14 +18,15 @@ const SEVERAL = 3;
 
 interface Props {
   opened: OpenedHandshake;
+  signedBy: string[];
   openSignup: boolean;
   onDecide(decision: Decision, added: Additions): Promise<void>;
   onBlocked(): void;
   onReopen(): void;
 }
 
-export function Approval({ opened, openSignup, onDecide, onBlocked, onReopen }: Props): ReactNode {
-  const { intent, display, user, signedBy } = opened;
+export function Approval({ opened, signedBy, openSignup, onDecide, onBlocked, onReopen }: Props): ReactNode {
+  const { intent, display, user } = opened;
   const seconds = useSecondsLeft({ expMs: intent.expMs, nowMs: opened.nowMs });
   const usedBefore = useKnownPasskey();
   const [step, setStep] = useState<"arrived" | "creating" | "has-passkey">("arrived");

@@ -31,6 +31,17 @@ const ENDINGS = {
     title: "You have signed",
     text: "It goes ahead once the other approvers have signed too.",
   },
+  accepted_by_others: {
+    icon: CheckCheck,
+    title: "Already approved",
+    text: "It has the approvals that it needs, so there is nothing for you to do.",
+  },
+  rejected_by_another: {
+    icon: X,
+    tone: "bad",
+    title: "Another approver rejected this",
+    text: "One rejection ends a request. Nothing will happen.",
+  },
   handshake_expired: {
     icon: TimerOff,
     tone: "warn",

@@ -2,19 +2,17 @@
 
 import { ApiError } from "@/lib/protocol/api-error";
 import { messageOf } from "@/lib/protocol/errors";
-import type { Decision } from "@/lib/protocol/intent";
 import type { OpenedHandshake } from "@/lib/protocol/wallet";
 import { browserSupportsWebAuthn } from "@simplewebauthn/browser";
 import { CloudOff, LockKeyhole } from "lucide-react";
 import { useEffect, useState, type ReactNode } from "react";
 import { api } from "../ui/api";
-import { Button } from "../ui/button";
-import { Headline } from "../ui/headline";
+import { Button, ButtonLink } from "../ui/button";
 import { Outcome, Waiting } from "../ui/outcome";
-import { Approval } from "./approval";
-import { isFaithful, signDecision, type Additions } from "./decide";
-import { Ending, hostedPagePath, isEnding, type EndingName } from "./ending";
+import { isFaithful } from "./decide";
+import { Ending, isEnding, type EndingName } from "./ending";
 import { NoPasskeysScreen } from "./no-passkeys";
+import { OpenRequest } from "./open-request";
 import { usePasskeySupport } from "./passkeys";
 import { Screen } from "./screen";
 import { SignIn } from "./sign-in";
@@ -22,7 +20,7 @@ import { SignIn } from "./sign-in";
 type Stage =
   | { name: "opening" }
   | { name: "open"; opened: OpenedHandshake }
-  | { name: "ended"; ending: EndingName; signed?: OpenedHandshake }
+  | { name: "ended"; ending: EndingName }
   | { name: "locked"; message: string; signedIn: boolean }
   | { name: "failed"; message: string };
 
@@ -51,24 +49,6 @@ export function RequestFlow({ link, inboxId, openSignup }: Props): ReactNode {
     return () => void (wanted = false);
   }, [link, inboxId, opening]);
 
-  async function decide(opened: OpenedHandshake, decision: Decision, added: Additions): Promise<void> {
-    try {
-      const status = await signDecision(opened, decision, added);
-      if (isEnding(status))
-        setStage({
-          name: "ended",
-          ending: status === "accepted" && opened.intent.bounds ? "granted" : status,
-          signed: opened,
-        });
-      const back = hostedPagePath();
-      if (back) location.replace(back);
-    } catch (error) {
-      const next = stageAfter(error);
-      if (next.name !== "ended") throw error;
-      setStage(next);
-    }
-  }
-
   if (!supported) return <NoPasskeysScreen />;
   switch (stage.name) {
     case "opening":
@@ -78,17 +58,9 @@ export function RequestFlow({ link, inboxId, openSignup }: Props): ReactNode {
         </Screen>
       );
     case "open":
-      return (
-        <Approval
-          opened={stage.opened}
-          openSignup={openSignup}
-          onDecide={(...choice) => decide(stage.opened, ...choice)}
-          onBlocked={() => setStage({ name: "ended", ending: "merchant_blocked" })}
-          onReopen={reopen}
-        />
-      );
+      return <OpenRequest opened={stage.opened} openSignup={openSignup} onReopen={reopen} />;
     case "ended":
-      return <Ending ending={stage.ending}>{stage.signed && <Recap opened={stage.signed} />}</Ending>;
+      return <Ending ending={stage.ending} />;
     case "locked":
       return (
         <Screen>
@@ -99,6 +71,9 @@ export function RequestFlow({ link, inboxId, openSignup }: Props): ReactNode {
             text={stage.message}
           >
             <SignIn label={stage.signedIn ? "Sign in as someone else" : undefined} onDone={reopen} />
+            <ButtonLink href="/wallet" kind="quiet">
+              Back to the wallet
+            </ButtonLink>
           </Outcome>
         </Screen>
       );
@@ -128,8 +103,6 @@ function open({ link, inboxId }: Pick<Props, "link" | "inboxId">): Promise<Opene
 
 function stageOf(opened: OpenedHandshake): Stage {
   if (!isFaithful(opened)) return { name: "ended", ending: "unfaithful" };
-  if (opened.user && opened.signedBy.includes(opened.user.username))
-    return { name: "ended", ending: "pending", signed: opened };
   return { name: "open", opened };
 }
 
@@ -141,15 +114,4 @@ function stageAfter(error: unknown): Stage {
   if (reason === "not_an_approver" || reason === "requester_cannot_sign")
     return { name: "locked", message: messageOf(error), signedIn: true };
   return { name: "failed", message: messageOf(error) };
-}
-
-function Recap({ opened: { display, intent } }: { opened: OpenedHandshake }): ReactNode {
-  return (
-    <div className="card p-4">
-      <p className="font-semibold">
-        <Headline display={display} params={intent.params} />
-      </p>
-      <p className="mt-0.5 text-sm text-muted">{display.merchantName}</p>
-    </div>
-  );
 }

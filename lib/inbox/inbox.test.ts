@@ -33,6 +33,29 @@ test("the inbox holds what a person may still sign, with no links, and wakes whe
   expect(await waitingFor(ada)).toEqual([]);
 });
 
+test("an approver follows a request to its end, and nobody else can", async () => {
+  const [ada, bob, eve] = [
+    await server.person(["release"]),
+    await server.person(["release"]),
+    await server.person(),
+  ];
+  const [deploy, open] = [await shop.ask(DEPLOY), await shop.ask()];
+  const query = `?follow=${deploy.id}`;
+  const waiting = inboxOf(bob, `${query}&waitMs=60000&seen=${(await inboxOf(bob, query)).digest}`);
+  ok(await ada.decide(deploy));
+  const signers = [{ username: ada.username, decision: "ACCEPT" }];
+  expect((await waiting).followed).toEqual({ status: "pending", signers });
+  ok(await bob.decide(deploy, "REJECT"));
+  expect((await inboxOf(ada, query)).followed).toEqual({
+    status: "rejected",
+    signers: [...signers, { username: bob.username, decision: "REJECT" }],
+  });
+  for (const { id } of [deploy, open, { id: "hs_none" }])
+    expect(refusal(await eve.call("GET", `/wallet/inbox?follow=${id}`))).toBe(
+      "404 not_found handshake_not_found",
+    );
+});
+
 test("one merchant cannot crowd another out of an inbox", async () => {
   const [ada, pest] = [await server.person(), await server.merchant()];
   const { id } = await shop.ask({ ...PAYMENT, approver: ada.id });

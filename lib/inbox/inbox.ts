@@ -3,43 +3,55 @@ import type { User } from "../database/generated/client";
 import { objectionTo } from "../handshakes/approvers";
 import { summaryOf } from "../handshakes/views";
 import { wholeNumber } from "../handshakes/wait";
-import { inboxTopic } from "../handshakes/watch";
+import { handshakeTopic, inboxTopic } from "../handshakes/watch";
 import type { Display } from "../protocol/display";
+import { opaqueText } from "../protocol/fields";
 import { hashJson } from "../protocol/hash";
 import type { Intent } from "../protocol/intent";
 import { MAX_WAIT_MS } from "../protocol/limits";
 import type { Inbox } from "../protocol/wallet";
 import type { Runtime } from "../runtime/runtime";
 import { addressedTo } from "./addressed";
+import { progressOf, type Progress } from "./progress";
 
 /** Covers a lost signal. */
 const POLL_MS = 3_000;
 
-export const inboxQuery = z.object({ waitMs: wholeNumber.default(0), seen: z.string().optional() });
+export const inboxQuery = z.object({
+  waitMs: wholeNumber.default(0),
+  seen: z.string().optional(),
+  follow: opaqueText
+    .optional()
+    .describe(
+      "A handshake's id. The answer adds its status and signers as `followed`, and comes when they change.",
+    ),
+});
+
+export interface FollowedInbox extends Inbox {
+  followed?: Progress;
+}
 
 /** What waits for this person, as soon as it differs from what they have `seen`. It holds no links. */
 export async function waitForInbox(
   rt: Runtime,
   user: User,
-  { waitMs, seen }: z.infer<typeof inboxQuery>,
+  { waitMs, seen, follow }: z.infer<typeof inboxQuery>,
   hangUp: AbortSignal,
-): Promise<Inbox> {
+): Promise<FollowedInbox> {
   const deadline = performance.now() + Math.min(waitMs, MAX_WAIT_MS);
   const stops = [hangUp, rt.stopping];
+  const topics = [...[user.id, ...user.groups].map(inboxTopic), ...(follow ? [handshakeTopic(follow)] : [])];
   for (;;) {
     const leftMs = deadline - performance.now();
     const looked = new AbortController();
     // Subscribed before looking, so that nothing can slip in between.
-    const signal = rt.signals.next(
-      [user.id, ...user.groups].map(inboxTopic),
-      Math.max(0, Math.min(leftMs, POLL_MS)),
-      [...stops, looked.signal],
-    );
+    const signal = rt.signals.next(topics, Math.max(0, Math.min(leftMs, POLL_MS)), [...stops, looked.signal]);
     try {
       const open = await addressedTo(rt.db, user, { pendingAt: new Date(rt.now()) });
-      const digest = hashJson(open.map(({ id }) => id).sort());
+      const followed = follow ? await progressOf(rt, user, follow) : undefined;
+      const digest = hashJson([open.map(({ id }) => id).sort(), followed ?? null]);
       if (digest !== seen || leftMs < 1 || stops.some((stop) => stop.aborted)) {
-        return { requests: await summaries(rt, user, open), digest, nowMs: rt.now() };
+        return { requests: await summaries(rt, user, open), followed, digest, nowMs: rt.now() };
       }
       await signal;
     } finally {

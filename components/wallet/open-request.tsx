@@ -1,0 +1,91 @@
+import type { Progress } from "@/lib/inbox/progress";
+import { ApiError } from "@/lib/protocol/api-error";
+import type { Decision } from "@/lib/protocol/intent";
+import type { OpenedHandshake } from "@/lib/protocol/wallet";
+import { useState, type ReactNode } from "react";
+import { Headline } from "../ui/headline";
+import { Approval } from "./approval";
+import { signDecision, type Additions } from "./decide";
+import { Ending, hostedPagePath, isEnding, type EndingName } from "./ending";
+import { useProgress } from "./use-progress";
+
+interface Props {
+  opened: OpenedHandshake;
+  openSignup: boolean;
+  onReopen(): void;
+}
+
+/** The approval screen, until this person or someone else brings it to an end. */
+export function OpenRequest({ opened, openSignup, onReopen }: Props): ReactNode {
+  const progress = useProgress(opened);
+  const [answered, setAnswered] = useState<EndingName>();
+
+  async function decide(decision: Decision, added: Additions): Promise<void> {
+    try {
+      const status = await signDecision(opened, decision, added);
+      if (isEnding(status)) setAnswered(status);
+      const back = hostedPagePath();
+      if (back) location.replace(back);
+    } catch (error) {
+      if (!(error instanceof ApiError && isEnding(error.reason))) throw error;
+      setAnswered(error.reason);
+    }
+  }
+
+  const followed = endingOf(progress, opened.user?.username);
+  const ending = progress.status === "pending" ? (answered ?? followed) : followed;
+  if (ending) {
+    return (
+      <Ending ending={ending === "accepted" && opened.intent.bounds ? "granted" : ending}>
+        <Recap opened={opened} signers={progress.signers} />
+      </Ending>
+    );
+  }
+  return (
+    <Approval
+      opened={opened}
+      signedBy={progress.signers.map(({ username }) => username)}
+      openSignup={openSignup}
+      onDecide={decide}
+      onBlocked={() => setAnswered("merchant_blocked")}
+      onReopen={onReopen}
+    />
+  );
+}
+
+function endingOf({ status, signers }: Progress, me: string | undefined): EndingName | undefined {
+  const mine = signers.find(({ username }) => username === me)?.decision;
+  switch (status) {
+    case "pending":
+      return mine && "pending";
+    case "accepted":
+      return mine ? "accepted" : "accepted_by_others";
+    case "rejected":
+      return mine === "REJECT" ? "rejected" : "rejected_by_another";
+    case "expired":
+    case "cancelled":
+      return `handshake_${status}`;
+  }
+}
+
+function Recap({
+  opened: { display, intent },
+  signers,
+}: {
+  opened: OpenedHandshake;
+  signers: Progress["signers"];
+}): ReactNode {
+  return (
+    <div className="card p-4">
+      <p className="font-semibold">
+        <Headline display={display} params={intent.params} />
+      </p>
+      <p className="mt-0.5 text-sm text-muted">{display.merchantName}</p>
+      <p role="status" className="mt-2 text-sm wrap-anywhere empty:hidden">
+        {signers
+          .map(({ username, decision }) => `${username} ${decision === "ACCEPT" ? "approved" : "rejected"}`)
+          .join(", ")}
+      </p>
+    </div>
+  );
+}
