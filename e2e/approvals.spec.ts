@@ -127,7 +127,15 @@ test("someone who lost their phone recovers, then adds a spare passkey", async (
   await lost.goto(url);
   await expect(lost.heading("This link no longer works")).toBeVisible();
 
-  await phone.getByRole("link", { name: "Account" }).click();
+  await phone.goto(
+    ok(await server.admin("POST", "/invites", { username: "colleague", groups: ["staff"] })).url,
+  );
+  await expect(
+    phone.getByText(`You are signed in as ${username}. This invite makes a separate`),
+  ).toBeVisible();
+  await inspect(phone, "wallet-invite");
+
+  await phone.goto("/wallet/account");
   await phone.button("Add a passkey").click();
   await phone.getByLabel("Name").fill("Security key");
   await phone.cdp.send("WebAuthn.removeVirtualAuthenticator", { authenticatorId: phone.authenticatorId });

@@ -11,7 +11,9 @@ import { Screen } from "./screen";
 
 export function InviteScreen({
   invite,
+  signedInAs,
 }: {
+  signedInAs: string | undefined;
   invite: { token: string; username: string; groups: string[] } | null;
 }): ReactNode {
   const operates = invite?.groups.includes(OPERATORS);
@@ -23,6 +25,10 @@ export function InviteScreen({
           <Notice tone="info">{operates && "You are invited to run this server as an operator."}</Notice>
           <Notice tone="info">
             {groups.length > 0 && `You are invited to approve for: ${groups.join(", ")}.`}
+          </Notice>
+          <Notice tone="warn">
+            {signedInAs &&
+              `You are signed in as ${signedInAs}. This invite makes a separate account, and signs you in to that one.`}
           </Notice>
         </CreatePasskey>
       ) : (
