@@ -128,6 +128,11 @@ test("from an empty install to a verified handshake, found in the console", asyn
   expect(phone.faults).toEqual([]);
 
   await go(operator, "Handshakes");
+  await field(operator, "Scope").fill("payment init");
+  await operator.button("Search").click();
+  await expect(field(operator, "Scope")).toHaveAttribute("aria-invalid", "true");
+  await expect(field(operator, "Scope")).toHaveValue("payment init");
+  await field(operator, "Scope").clear();
   await field(operator, "Signed by").fill("nobody");
   await operator.button("Search").click();
   await expect(operator.getByText("No handshake matches.")).toBeVisible();
@@ -240,7 +245,10 @@ test("an operator sees a working day, stops it, and proves it", async ({ install
   await expect(operator.getByRole("link", { name: "grace" })).toBeVisible();
   await inspectBoth(operator, "people");
   await operator.getByRole("link", { name: /^operator/ }).click();
-  await answer(operator, "Set attribute", "Save attribute", { Name: "team", Value: "<b>Platform</b>" });
+  await answer(operator, "Set attribute", "Save attribute", { Name: "my team", Value: "<b>Platform</b>" });
+  await expect(operator.getByRole("dialog").getByRole("alert")).toHaveText(/^This must be an attribute name/);
+  await field(operator, "Name").fill("team");
+  await operator.button("Save attribute").click();
   await expect(operator.getByText('"<b>Platform</b>"')).toBeVisible();
   await field(operator, "Groups").fill("release");
   await operator.button("Save groups").click();

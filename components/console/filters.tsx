@@ -9,12 +9,14 @@ export function useFilters(): Record<string, string | undefined> {
   return Object.fromEntries(useSearchParams());
 }
 
-export function Filters({ fields }: { fields: ComponentProps<typeof Field>[] }): ReactNode {
+export type Filter = ComponentProps<typeof Field>;
+
+export function Filters({ fields }: { fields: Filter[] }): ReactNode {
   const [router, path, filters] = [useRouter(), usePathname(), useFilters()];
   return (
     <form
       role="search"
-      className="grid grid-cols-2 items-end gap-3 border-b border-line p-5 md:grid-cols-4"
+      className="grid grid-cols-2 items-start gap-3 border-b border-line p-5 md:grid-cols-4"
       onSubmit={(event) => {
         event.preventDefault();
         const typed = Array.from(
@@ -27,7 +29,7 @@ export function Filters({ fields }: { fields: ComponentProps<typeof Field>[] }):
       {fields.map((field) => (
         <Field key={field.name} defaultValue={filters[field.name]} {...field} />
       ))}
-      <Button type="submit" kind="secondary" size="small" className="h-10 justify-self-start">
+      <Button type="submit" kind="secondary" size="small" className="h-10 self-end justify-self-start">
         Search
       </Button>
     </form>

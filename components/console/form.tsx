@@ -1,22 +1,10 @@
 import { ApiError } from "@/lib/protocol/api-error";
-import { messageOf, type Reason } from "@/lib/protocol/errors";
 import type { Json } from "@/lib/protocol/json";
-import { createContext, use, useId, useState, type ComponentProps, type ReactNode } from "react";
+import { use, useId, useState, type ComponentProps, type ReactNode } from "react";
 import { Button } from "../ui/button";
 import { Notice } from "../ui/notice";
 import { useAction } from "../ui/use-action";
-
-/** The field that a refusal is about, where its message does not begin with one. */
-const FIELD_OF_REASON: Partial<Record<Reason, string>> = {
-  merchant_exists: "id",
-  username_taken: "username",
-  private_destination: "url",
-  last_operator: "groups",
-  unknown_scope: "scope",
-  invalid_params: "params",
-};
-
-const Faults = createContext<Record<string, string>>({});
+import { Faults, faultsOf } from "./faults";
 
 export class Values {
   constructor(private readonly data: FormData) {}
@@ -98,16 +86,6 @@ export function Form({ submit, danger, done, onSubmit, aside, children }: FormPr
       </div>
     </form>
   );
-}
-
-/** The server writes one sentence for each field at fault, beginning with its name. */
-function faultsOf(error: unknown): [name: string, fault: string][] {
-  const [reason, message] = [error instanceof ApiError ? error.reason : undefined, messageOf(error)];
-  if (reason !== "invalid_field") return [[(reason && FIELD_OF_REASON[reason]) ?? "", message]];
-  return message.split(/(?<=\.) (?=[a-z])/).map((sentence) => {
-    const [, name = "", index, fault] = /^(\w+)(?:\[(\d+)\])?\S* (.*)$/s.exec(sentence) ?? [];
-    return [name, `${index ? `Item ${Number(index) + 1}` : "This"} ${fault}`];
-  });
 }
 
 interface FieldProps extends Pick<

@@ -3,6 +3,8 @@ import { Fragment, type ReactNode } from "react";
 import { Button } from "../ui/button";
 import { usePages } from "../ui/use-pages";
 import { ADMIN, useAdmin } from "./admin";
+import { Faults, faultsIn } from "./faults";
+import { Filters, type Filter } from "./filters";
 import { Loaded } from "./panels";
 
 interface RowProps {
@@ -53,6 +55,8 @@ export function Rows({ empty, children }: { empty: string; children: ReactNode[]
 interface PagedProps<Item> {
   path: string;
   empty: string;
+  /** The search form above it. */
+  filters?: Filter[];
   children(item: Item): ReactNode;
 }
 
@@ -61,13 +65,24 @@ export function PagedRows<Item>(props: PagedProps<Item>): ReactNode {
   return <Pages key={useAdmin().revision} {...props} />;
 }
 
-function Pages<Item>({ path, empty, children }: PagedProps<Item>): ReactNode {
+function Pages<Item>({ path, empty, filters, children }: PagedProps<Item>): ReactNode {
   const { items, error, more } = usePages<Item>(ADMIN + path);
+  const faults = error ? faultsIn(error) : [];
+  const isAboutFilters = !!error && faults.every(([name]) => filters?.some((filter) => filter.name === name));
   return (
     <>
-      <Loaded resource={{ value: items, error }}>
-        {(loaded) => <Rows empty={empty}>{loaded.map(children)}</Rows>}
-      </Loaded>
+      {filters && (
+        <Faults value={Object.fromEntries(faults)}>
+          <Filters fields={filters} />
+        </Faults>
+      )}
+      {isAboutFilters ? (
+        <Rows empty="Correct the marked field, and search again.">{[]}</Rows>
+      ) : (
+        <Loaded resource={{ value: items, error }}>
+          {(loaded) => <Rows empty={empty}>{loaded.map(children)}</Rows>}
+        </Loaded>
+      )}
       {more && (
         <div className="border-t border-line p-2 text-center">
           <Button kind="quiet" size="small" onClick={more}>

@@ -3,7 +3,7 @@
 import type { FoundHandshake } from "@/lib/console/search";
 import type { ReactNode } from "react";
 import { withQuery } from "../admin";
-import { Filters, useFilters } from "../filters";
+import { useFilters } from "../filters";
 import { PageHeader } from "../panels";
 import { PagedRows } from "../rows";
 import { HandshakeRow, STATUSES } from "./row";
@@ -15,8 +15,8 @@ export function HandshakeSearch(): ReactNode {
     <>
       <PageHeader title="Handshakes" about="Every request, newest first, with who answered it." />
       <div className="card overflow-hidden">
-        <Filters
-          fields={[
+        <PagedRows<FoundHandshake>
+          filters={[
             { name: "merchant", label: "Merchant", placeholder: "Its id" },
             { name: "person", label: "Signed by", placeholder: "Username" },
             { name: "scope", label: "Scope", placeholder: "deploy:run" },
@@ -25,8 +25,6 @@ export function HandshakeSearch(): ReactNode {
             { name: "to", label: "Until", type: "datetime-local" },
             { name: "text", label: "Contains", placeholder: "A commit" },
           ]}
-        />
-        <PagedRows<FoundHandshake>
           path={withQuery("/handshakes", { ...filters, from: inUtc(filters.from), to: inUtc(filters.to) })}
           empty={
             Object.keys(filters).length > 0

@@ -7,7 +7,7 @@ import type { ReactNode } from "react";
 import { ButtonLink } from "../../ui/button";
 import { Moment } from "../../ui/moment";
 import { ADMIN, withQuery } from "../admin";
-import { Filters, useFilters } from "../filters";
+import { useFilters } from "../filters";
 import { Columns, PageHeader, Panel } from "../panels";
 import { PagedRows, Row } from "../rows";
 import { inWords } from "../words";
@@ -39,8 +39,8 @@ export function LedgerScreen(): ReactNode {
         <Keys />
       </Columns>
       <Panel title="Entries" rows>
-        <Filters fields={[{ name: "type", label: "Type", placeholder: "config.applied" }]} />
         <PagedRows<NamedEntry>
+          filters={[{ name: "type", label: "Type", placeholder: "config.applied" }]}
           path={withQuery("/ledger/entries", { type })}
           empty="There is no entry of this type."
         >

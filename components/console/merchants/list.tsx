@@ -5,7 +5,7 @@ import type { ReactNode } from "react";
 import { useAdmin, withQuery } from "../admin";
 import { Secret } from "../copyable";
 import { ActionDialog } from "../dialog";
-import { Filters, useFilters } from "../filters";
+import { useFilters } from "../filters";
 import { Field, type Values } from "../form";
 import { PageHeader } from "../panels";
 import { PagedRows, Row } from "../rows";
@@ -22,8 +22,8 @@ export function MerchantList(): ReactNode {
         actions={<NewMerchant kind="primary" />}
       />
       <div className="card overflow-hidden">
-        <Filters fields={[{ name: "q", label: "Name or id" }]} />
         <PagedRows<MerchantRecord>
+          filters={[{ name: "q", label: "Name or id" }]}
           path={withQuery("/merchants", { q })}
           empty={q ? "No merchant matches." : "There are no merchants yet."}
         >

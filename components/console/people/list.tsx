@@ -9,7 +9,7 @@ import { Moment } from "../../ui/moment";
 import { useAdmin, withQuery } from "../admin";
 import { Secret } from "../copyable";
 import { ActionDialog } from "../dialog";
-import { Filters, useFilters } from "../filters";
+import { useFilters } from "../filters";
 import { Field, type Values } from "../form";
 import { PageHeader, Panel } from "../panels";
 import { PagedRows, Row } from "../rows";
@@ -45,13 +45,14 @@ export function PeopleList(): ReactNode {
         }
       />
       <div className="card overflow-hidden">
-        <Filters
-          fields={[
+        <PagedRows<PersonRecord>
+          filters={[
             { name: "q", label: "Name starts with" },
             { name: "group", label: "In group" },
           ]}
-        />
-        <PagedRows<PersonRecord> path={withQuery("/users", { q, group })} empty="Nobody matches.">
+          path={withQuery("/users", { q, group })}
+          empty="Nobody matches."
+        >
           {({ id, username, groups, passkeys, createdMs, disabled }) => (
             <Row
               key={id}
