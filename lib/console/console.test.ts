@@ -15,7 +15,7 @@ await server.configure({
     { name: "trial", scope: "payment:init", effect: "deny", mode: "shadow" },
   ],
 });
-const [shop, ci] = [await server.merchant(), await server.merchant()];
+const [shop, ci] = [await server.merchant(), await server.merchant({ name: "Release pipeline" })];
 const [ada, grace] = [await server.person(["release"], "ada"), await server.person(["release"], "grace")];
 const read = async (path) => ok(await server.admin("GET", path));
 const found = async (query) =>
@@ -23,7 +23,7 @@ const found = async (query) =>
 
 const deploy = await ci.approved([ada, grace], DEPLOY);
 for (let time = 0; time < 2; time++) await send(server.gatewayUrl, { ...DEPLOY, visa: deploy.visa });
-const rejected = await shop.ask();
+const rejected = await shop.ask({ ...PAYMENT, requestId: "order-77" });
 ok(await ada.decide(rejected, "REJECT", { reason: "Not my order" }));
 server.pass(60_000);
 const between = new Date(server.rt.now()).toISOString();
@@ -32,6 +32,7 @@ const listed = await shop.ask({ scope: ["plain", "other"], endpoint: "/" });
 describe("handshakes", () => {
   test("are found by merchant, signer, scope, status, time and text", async () => {
     expect(await found({ merchant: ci.id })).toEqual([deploy.id]);
+    expect(await found({ merchant: "release PIPELINE" })).toEqual([deploy.id]);
     expect(await found({ person: "ADA" })).toEqual([rejected.id, deploy.id]);
     expect(await found({ person: "ada", scope: "deploy:run" })).toEqual([deploy.id]);
     expect(await found({ scope: "other" })).toEqual([listed.id]);
@@ -41,7 +42,13 @@ describe("handshakes", () => {
       [rejected.id, deploy.id],
     ]);
     expect(await found({ text: "9f2c1ab" })).toEqual([deploy.id]);
-    for (const query of [{ person: "nobody" }, { scope: "deploy" }, { text: "%' OR 1=1 --" }])
+    expect(await found({ text: "order-77" })).toEqual([rejected.id]);
+    for (const query of [
+      { person: "nobody" },
+      { merchant: "%" },
+      { scope: "deploy" },
+      { text: "%' OR 1=1 --" },
+    ])
       expect(await found(query)).toEqual([]);
     expect((await server.admin("GET", "/handshakes?from=soon")).body.message).toMatch(/^from must be a time/);
   });

@@ -4,7 +4,7 @@ import { cursorAt, PAGE_SIZE, pageOf, timeCursor } from "../database/paging";
 import { statusAt } from "../handshakes/state";
 import { summaryOfRow, visaStatusOf } from "../handshakes/views";
 import { findUser } from "../people/usernames";
-import { opaqueText, plainName, scopeName } from "../protocol/fields";
+import { opaqueText, scopeName } from "../protocol/fields";
 import type { VisaStatus } from "../protocol/handshake";
 import type { Page, Summary } from "../protocol/wallet";
 import type { Runtime } from "../runtime/runtime";
@@ -15,7 +15,7 @@ const moment = z.iso
   .refine((date) => date.getTime() >= 0 && date.getUTCFullYear() <= 9999, "must be between 1970 and 9999");
 
 export const searchQuery = z.object({
-  merchant: plainName.optional(),
+  merchant: opaqueText.optional().describe("A merchant's id, or its name in any letter case."),
   person: opaqueText.optional().describe("The username or id of someone who signed."),
   scope: scopeName.optional().describe("One scope's name; it also finds lists that hold it."),
   status: z.enum(HandshakeStatus).optional(),
@@ -23,7 +23,7 @@ export const searchQuery = z.object({
   to: moment.optional(),
   text: opaqueText
     .optional()
-    .describe("Text anywhere in the intent, such as a commit or the handshake's id."),
+    .describe("Text anywhere in the intent, such as a commit or the handshake's id, or a whole `requestId`."),
   cursor: timeCursor.optional(),
 });
 
@@ -54,8 +54,9 @@ export interface FoundHandshake extends Summary {
 /** Newest first. */
 export async function searchHandshakes(rt: Runtime, search: Search): Promise<Page<FoundHandshake>> {
   const signer = search.person === undefined ? undefined : await findUser(rt.db, search.person);
-  if (signer === null) return { items: [] };
-  const found = await rt.db.$queryRaw<{ id: string }[]>(queryFor(search, signer?.id));
+  const merchantIds = search.merchant === undefined ? undefined : await merchantsCalled(rt, search.merchant);
+  if (signer === null || merchantIds?.length === 0) return { items: [] };
+  const found = await rt.db.$queryRaw<{ id: string }[]>(queryFor(search, merchantIds, signer?.id));
   const rows = await rt.db.handshake.findMany({
     where: { id: { in: found.map(({ id }) => id) } },
     include: WITH_OUTCOME,
@@ -68,18 +69,27 @@ export async function searchHandshakes(rt: Runtime, search: Search): Promise<Pag
   );
 }
 
+/** An id means that merchant alone. A name may be shared. */
+async function merchantsCalled(rt: Runtime, idOrName: string): Promise<string[]> {
+  if (await rt.db.merchant.findUnique({ where: { id: idOrName }, select: { id: true } })) return [idOrName];
+  const named = await rt.db.$queryRaw<{ id: string }[]>`
+    SELECT id FROM "Merchant" WHERE lower(name) = lower(${idOrName})`;
+  return named.map(({ id }) => id);
+}
+
 function queryFor(
-  { merchant, scope, status, from, to, text, cursor }: Search,
+  { scope, status, from, to, text, cursor }: Search,
+  merchantIds: string[] | undefined,
   signerId: string | undefined,
 ): Prisma.Sql {
   const { sql } = Prisma;
   const filters = [
-    merchant && sql`"merchantId" = ${merchant}`,
+    merchantIds && sql`"merchantId" IN (${Prisma.join(merchantIds)})`,
     signerId && sql`id IN (SELECT "handshakeId" FROM "Decision" WHERE "userId" = ${signerId})`,
     status && sql`status = ${Prisma.raw(`'${HandshakeStatus[status]}'`)}`,
     from && sql`"createdAt" >= ${from}`,
     to && sql`"createdAt" < ${to}`,
-    text && sql`strpos(intent, ${JSON.stringify(text).slice(1, -1)}) > 0`,
+    text && sql`("requestId" = ${text} OR strpos(intent, ${JSON.stringify(text).slice(1, -1)}) > 0)`,
     cursor && sql`("createdAt", id) < (${cursor.at}, ${cursor.id})`,
   ].flatMap((filter) => filter || []);
   const newest = sql`ORDER BY "createdAt" DESC, id DESC LIMIT ${PAGE_SIZE + 1}`;

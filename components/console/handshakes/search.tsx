@@ -17,7 +17,7 @@ export function HandshakeSearch(): ReactNode {
       <div className="card overflow-hidden">
         <PagedRows<FoundHandshake>
           filters={[
-            { name: "merchant", label: "Merchant", placeholder: "Its id" },
+            { name: "merchant", label: "Merchant", placeholder: "Name or id" },
             { name: "person", label: "Signed by", placeholder: "Username" },
             { name: "scope", label: "Scope", placeholder: "deploy:run" },
             { name: "status", label: "Status", options: [["", "Any"], ...statuses] },
