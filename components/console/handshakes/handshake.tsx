@@ -13,6 +13,7 @@ import { ADMIN, useAdmin, useResource } from "../admin";
 import { ActionDialog } from "../dialog";
 import { Columns, Loaded, PageHeader, Panel, Stack } from "../panels";
 import { Status, whoAnswered } from "./row";
+import { Terms } from "./terms";
 import { Timeline } from "./timeline";
 
 export function HandshakeScreen({ id }: { id: string }): ReactNode {
@@ -82,6 +83,7 @@ function Details({ story }: { story: Story }): ReactNode {
           <IntentCard intent={intent} display={display} shared={story.shared} past />
         </Stack>
         <Panel title="Timeline">
+          {!story.standIn && <Terms intent={intent} />}
           <Timeline steps={story.timeline} />
         </Panel>
       </Columns>
