@@ -296,6 +296,7 @@ test("an operator sees a working day, stops it, and proves it", async ({ install
   await expect(operator.getByText("Key created by operator")).toBeVisible();
   await operator.button("Verify the ledger").click();
   await expect(operator.getByText("The ledger is intact")).toBeVisible();
+  await expect(operator.getByRole("main")).not.toContainText("expMs");
   await inspectBoth(operator, "ledger");
   const [download] = await Promise.all([
     operator.waitForEvent("download"),

@@ -3,7 +3,7 @@
 import type { NamedEntry } from "@/lib/console/entries";
 import { Download } from "lucide-react";
 import Link from "next/link";
-import type { ReactNode } from "react";
+import { Fragment, type ReactNode } from "react";
 import { ButtonLink } from "../../ui/button";
 import { Moment } from "../../ui/moment";
 import { ADMIN, withQuery } from "../admin";
@@ -54,10 +54,22 @@ export function LedgerScreen(): ReactNode {
 function EntryRow({ entry: { seq, atMs, type, data, names } }: { entry: NamedEntry }): ReactNode {
   const { by, handshakeId, ...rest } = data;
   const named = (value: unknown): string =>
-    typeof value === "string" ? (names[value] ?? value) : JSON.stringify(value);
+    Array.isArray(value)
+      ? value.map(named).join(", ") || "none"
+      : typeof value === "string"
+        ? (names[value] ?? value)
+        : JSON.stringify(value);
   const facts = Object.entries(rest)
     .filter(([name]) => !name.endsWith("Hash"))
-    .map(([name, value]) => `${name} ${named(value)}`);
+    .map(([name, value]) =>
+      name === "expMs" && typeof value === "number" ? (
+        <Fragment key={name}>
+          until <Moment ms={value} />
+        </Fragment>
+      ) : (
+        `${name.replace(/Id$/, "")} ${named(value)}`
+      ),
+    );
   return (
     <Row
       title={
