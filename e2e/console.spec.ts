@@ -303,4 +303,8 @@ test("an operator sees a working day, stops it, and proves it", async ({ install
     operator.getByRole("link", { name: "CSV" }).click(),
   ]);
   expect(readFileSync(await download.path(), "utf8")).toContain('"merchant.updated"');
+
+  await operator.context().clearCookies();
+  await go(operator, "Merchants");
+  await expect(operator.alert()).toHaveText("You are not signed in. Reload the console to sign in.");
 });

@@ -30,7 +30,9 @@ export interface Operator {
 export const operator: Admit<Operator> = async (rt, request) => {
   const { headers } = request;
   if (!headers.has("authorization") && readCookie(rt.settings, headers, "vfa_session")) {
-    const user = await member(rt, request);
+    const user = await wallet(rt, request);
+    if (!user)
+      throw new Refusal("sign_in_required", "Your sign-in has ended. Reload the page to sign in again.");
     if (!user.groups.includes(OPERATORS))
       throw new Refusal("not_an_operator", "This is for operators. Ask one to add you to their group.");
     return { actor: user.id, user };
@@ -38,7 +40,10 @@ export const operator: Admit<Operator> = async (rt, request) => {
   if (!isSecret(bearerToken(headers.get("authorization")), rt.adminToken)) {
     throw new Refusal(
       "invalid_admin_token",
-      "The admin token is missing or wrong. Send VFA_ADMIN_TOKEN as `Authorization: Bearer`.",
+      // Only a browser sends Sec-Fetch-Site, and there the sign-in cookie has gone.
+      headers.has("sec-fetch-site") && !headers.has("authorization")
+        ? "You are not signed in. Reload the console to sign in."
+        : "The admin token is missing or wrong. Send VFA_ADMIN_TOKEN as `Authorization: Bearer`.",
     );
   }
   return { actor: "admin-token" };
