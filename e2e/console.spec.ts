@@ -304,6 +304,8 @@ test("an operator sees a working day, stops it, and proves it", async ({ install
   ]);
   expect(readFileSync(await download.path(), "utf8")).toContain('"merchant.updated"');
 
+  await operator.goto("/console/people/nobody");
+  await expect(operator.heading("This could not be opened")).toBeVisible();
   await operator.context().clearCookies();
   await go(operator, "Merchants");
   await expect(operator.alert()).toHaveText("You are not signed in. Reload the console to sign in.");

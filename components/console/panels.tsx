@@ -6,18 +6,15 @@ import { Waiting } from "../ui/outcome";
 import { ScreenTitle } from "../ui/screen-title";
 import type { Resource } from "./admin";
 
+export type Back = [href: string, name: string];
+
 interface Heading {
   title: ReactNode;
   about?: ReactNode;
   actions?: ReactNode;
 }
 
-export function PageHeader({
-  title,
-  about,
-  actions,
-  back,
-}: Heading & { back?: [href: string, name: string] }): ReactNode {
+export function PageHeader({ title, about, actions, back }: Heading & { back?: Back }): ReactNode {
   return (
     <div className="flex flex-wrap items-end justify-between gap-x-6 gap-y-3">
       <div className="min-w-0">
@@ -73,6 +70,25 @@ export function Columns({ children }: { children: ReactNode }): ReactNode {
 
 export function Stack({ children }: { children: ReactNode }): ReactNode {
   return <div className="flex min-w-0 flex-col gap-5">{children}</div>;
+}
+
+/** A page about one record. If that cannot be read, the page still has a heading and the way back. */
+export function RecordPage<T>({
+  resource,
+  back,
+  children,
+}: {
+  resource: Resource<T>;
+  back: Back;
+  children(value: T): ReactNode;
+}): ReactNode {
+  if (resource.value !== undefined || !resource.error) return <Loaded resource={resource}>{children}</Loaded>;
+  return (
+    <>
+      <PageHeader back={back} title="This could not be opened" />
+      <Notice>{resource.error}</Notice>
+    </>
+  );
 }
 
 /** Keeps showing the last value under the notice of a later failure. */

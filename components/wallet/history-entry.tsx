@@ -4,14 +4,14 @@ import { messageOf } from "@/lib/protocol/errors";
 import type { JsonObject } from "@/lib/protocol/json";
 import type { KeySet } from "@/lib/protocol/signed";
 import { verifyProof, type ProofVerdict } from "@/lib/protocol/verify-proof";
-import { Download } from "lucide-react";
+import { CloudOff, Download } from "lucide-react";
 import { useEffect, useState, type ReactNode } from "react";
 import { ProofReport } from "../proof/proof-report";
 import { api } from "../ui/api";
 import { Button } from "../ui/button";
 import { downloadJson } from "../ui/download";
 import { Notice } from "../ui/notice";
-import { Waiting } from "../ui/outcome";
+import { Outcome, Waiting } from "../ui/outcome";
 import { useAction } from "../ui/use-action";
 import { Screen } from "./screen";
 
@@ -29,7 +29,8 @@ export function HistoryEntry({ id }: { id: string }): ReactNode {
 
   return (
     <Screen tab="/wallet/history">
-      <Notice>{problem ?? revoking.error}</Notice>
+      {problem && <Outcome icon={CloudOff} tone="warn" title="This could not be opened" text={problem} />}
+      <Notice>{revoking.error}</Notice>
       {!checked && !problem && <Waiting>Checking the signatures…</Waiting>}
       {checked?.verdict.valid && checked.verdict.visaStatus === "unspent" && (
         <Button kind="danger" busy={revoking.busy} onClick={() => revoking.run(revoke)}>

@@ -11,16 +11,18 @@ import { useAction } from "../../ui/use-action";
 import { IntentCard } from "../../wallet/intent-card";
 import { ADMIN, useAdmin, useResource } from "../admin";
 import { ActionDialog } from "../dialog";
-import { Columns, Loaded, PageHeader, Panel, Stack } from "../panels";
+import { Columns, PageHeader, Panel, RecordPage, Stack, type Back } from "../panels";
 import { Status, whoAnswered } from "./row";
 import { Terms } from "./terms";
 import { Timeline } from "./timeline";
 
+const BACK: Back = ["/console/handshakes", "Handshakes"];
+
 export function HandshakeScreen({ id }: { id: string }): ReactNode {
   return (
-    <Loaded resource={useResource<Story>(`/handshakes/${id}`, 3_000)}>
+    <RecordPage back={BACK} resource={useResource<Story>(`/handshakes/${id}`, 3_000)}>
       {(story) => <Details story={story} />}
-    </Loaded>
+    </RecordPage>
   );
 }
 
@@ -34,7 +36,7 @@ function Details({ story }: { story: Story }): ReactNode {
   return (
     <>
       <PageHeader
-        back={["/console/handshakes", "Handshakes"]}
+        back={BACK}
         title="Handshake"
         about={
           <>

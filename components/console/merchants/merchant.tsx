@@ -8,18 +8,20 @@ import { useAdmin, useResource } from "../admin";
 import { ActionDialog } from "../dialog";
 import { Form } from "../form";
 import { KillSwitch } from "../kill-switch";
-import { Columns, Loaded, PageHeader, Panel, Stack } from "../panels";
+import { Columns, PageHeader, Panel, RecordPage, Stack, type Back } from "../panels";
 import { ApiKeys } from "./api-keys";
 import { Domain } from "./domain";
 import { MerchantBadges, MerchantFields, changesTo } from "./fields";
 import { Mandates } from "./mandates";
 import { Deliveries, Webhooks } from "./webhooks";
 
+const BACK: Back = ["/console/merchants", "Merchants"];
+
 export function MerchantScreen({ id }: { id: string }): ReactNode {
   return (
-    <Loaded resource={useResource<MerchantRecord>(`/merchants/${id}`)}>
+    <RecordPage back={BACK} resource={useResource<MerchantRecord>(`/merchants/${id}`)}>
       {(merchant) => <Details merchant={merchant} />}
-    </Loaded>
+    </RecordPage>
   );
 }
 
@@ -31,7 +33,7 @@ function Details({ merchant }: { merchant: MerchantRecord }): ReactNode {
   return (
     <>
       <PageHeader
-        back={["/console/merchants", "Merchants"]}
+        back={BACK}
         title={name}
         about={
           <>

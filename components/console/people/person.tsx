@@ -10,16 +10,18 @@ import { useAdmin, useResource } from "../admin";
 import { Secret } from "../copyable";
 import { ActionDialog } from "../dialog";
 import { Form } from "../form";
-import { Columns, Loaded, PageHeader, Panel, Stack } from "../panels";
+import { Columns, PageHeader, Panel, RecordPage, Stack, type Back } from "../panels";
 import { Row, Rows } from "../rows";
 import { Attributes } from "./attributes";
 import { GroupsField } from "./list";
 
+const BACK: Back = ["/console/people", "People"];
+
 export function PersonScreen({ id }: { id: string }): ReactNode {
   return (
-    <Loaded resource={useResource<PersonRecord>(`/users/${id}`)}>
+    <RecordPage back={BACK} resource={useResource<PersonRecord>(`/users/${id}`)}>
       {(person) => <Details person={person} />}
-    </Loaded>
+    </RecordPage>
   );
 }
 
@@ -35,7 +37,7 @@ function Details({ person }: { person: PersonRecord }): ReactNode {
   return (
     <>
       <PageHeader
-        back={["/console/people", "People"]}
+        back={BACK}
         title={username}
         about={
           <>
