@@ -21,6 +21,7 @@ test("a picture and a pasted link open a request; a used one says so", async ({ 
   await phone.getByLabel("Link or code").fill(used.walletUrl);
   await phone.button("Open").click();
   await expect(phone.heading("This request was already answered")).toBeVisible();
+  await inspect(phone, "wallet-used");
 });
 
 test("a foreign code is not followed, and stopping turns the camera off", async ({ phone, folder }) => {
@@ -40,6 +41,7 @@ test("a denied camera says what to do", async ({ newDevice }) => {
   await phone.goto("/wallet");
   await phone.button("Scan a code").click();
   await expect(phone.alert()).toContainText("Camera access is blocked");
+  await inspect(phone, "wallet-camera-denied");
 });
 
 test("a closed passkey prompt signs nothing and can be tried again", async ({ phone, server, enrol }) => {
