@@ -218,7 +218,7 @@ test("an operator sees a working day, stops it, and proves it", async ({ install
 
   await operator.getByRole("link", { name: "approved by ada and grace" }).click();
   await expect(operator.getByText("The backend answered 200")).toBeVisible();
-  await expect(operator.getByText("Open to 2 members of release, until")).toBeVisible();
+  await expect(operator.getByText("Asked of 2 members of release, to answer by")).toBeVisible();
   await inspectBoth(operator, "handshake");
   await go(operator, "Handshakes");
   await expect(operator.getByRole("link", { name: "Pending" })).toBeVisible();

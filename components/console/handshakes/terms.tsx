@@ -7,7 +7,7 @@ import { counted } from "../words";
 export function Terms({ intent: { approvers, expMs } }: { intent: Intent }): ReactNode {
   return (
     <p className="text-sm wrap-anywhere text-muted">
-      Open to {inWords(approvers)}, until <Moment ms={expMs} seconds />.
+      Asked of {inWords(approvers)}, to answer by <Moment ms={expMs} seconds />.
     </p>
   );
 }
