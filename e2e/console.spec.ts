@@ -16,6 +16,7 @@ const test = base.extend<{ install: any; operator: Device }>({
       VFA_DNS_SERVERS: resolver.address,
       VFA_ALLOW_PRIVATE: "127.0.0.1",
       VFA_RATE_LIMITS: "off",
+      VFA_SIGNUP: "invite",
     });
     const [invite] = await server.printed(/http:\S+\/wallet\/invite\/[\w-]+/);
     await use(Object.assign(server, { resolver, backend, invite }));
@@ -153,6 +154,10 @@ test("from an empty install to a verified handshake, found in the console", asyn
   await expect(operator.getByText("ada approved with a passkey")).toBeVisible();
   await operator.goto(install.invite);
   await expect(operator.heading("This invite no longer works")).toBeVisible();
+
+  await operator.context().clearCookies();
+  await operator.goto((await shop.ask()).walletUrl);
+  await expect(operator.getByText("Ask the operator for an invite link.")).toBeVisible();
 });
 
 test("an operator sees a working day, stops it, and proves it", async ({ install, operator }) => {

@@ -58,6 +58,9 @@ export function Approval({ opened, signedBy, openSignup, onDecide, onBlocked, on
         {quorum > 1 &&
           `${quorum} people must approve. ${signedBy.length > 0 ? `Signed so far: ${signedBy.join(", ")}.` : "Nobody has signed yet."}`}
       </Notice>
+      <Notice tone="info">
+        {!user && !openSignup && "No passkey yet? Ask the operator for an invite link."}
+      </Notice>
       {/* After the fields and never over them: the way to Approve leads past all that it covers. */}
       <div className="mt-auto flex flex-col gap-3 sm:mt-2">
         {!user && intent.releases ? (
