@@ -1,4 +1,4 @@
-import { whatHappened } from "@/lib/protocol/proof-words";
+import { delegationWords, whatHappened } from "@/lib/protocol/proof-words";
 import type { ProofVerdict } from "@/lib/protocol/verify-proof";
 import { Check, X } from "lucide-react";
 import type { ReactNode } from "react";
@@ -52,7 +52,9 @@ export function ProofReport({ verdict }: { verdict: ProofVerdict }): ReactNode {
             allowed it.
           </p>
         )}
-        {verdict.mandate && <p>It was within a signed mandate, shown below.</p>}
+        {verdict.mandate && (
+          <p>It was within the signed mandate shown below{delegationWords(verdict, verdict.mandate)}.</p>
+        )}
         <p className="font-medium">{whatHappened(verdict)}</p>
         <Notice tone="good">The proof holds. Every signature was checked in this browser.</Notice>
       </section>

@@ -71,7 +71,7 @@ export class ParamsChecker {
     if (mistakes.length > 0) return mistakes;
     try {
       if (!this.ajv.validateSchema(withoutDialect(schema)))
-        return (this.ajv.errors ?? []).slice(0, 1).map(mistakeOf);
+        return (this.ajv.errors ?? []).slice(0, 1).map(schemaMistakeOf);
       this.compile(schema);
       return [];
     } catch (error) {
@@ -149,4 +149,13 @@ function mistakeOf({ instancePath, keyword, params, message }: ErrorObject): Mis
   if (extra !== undefined) return { path: [...path, extra], fault: "is not a field of this scope" };
   if (keyword === "required") return { path: [...path, details.missingProperty ?? ""], fault: "is required" };
   return { path, fault: FORMAT_HINTS[details.format ?? ""] ?? message ?? "is not valid" };
+}
+
+/** Unlike a merchant, a schema's author is told the choices. */
+function schemaMistakeOf(error: ErrorObject): Mistake {
+  const { allowedValues } = error.params as { allowedValues?: string[] };
+  return {
+    ...mistakeOf(error),
+    ...(allowedValues && { fault: `must be one of ${allowedValues.join(", ")}` }),
+  };
 }

@@ -45,7 +45,7 @@ test.each([
   [
     "order: { type: string",
     "order: { type: text",
-    "Line 12: scopes.payment:init.params.properties.order.type",
+    "Line 12: scopes.payment:init.params.properties.order.type must be one of array, boolean, integer, null, number, object, string.",
   ],
   ["title: Order", 'pattern: "["', "Line 6: scopes.payment:init.params is not a usable JSON Schema"],
   [

@@ -44,9 +44,10 @@ function receiptWords({ outcome, status }: ReceiptClaims): string {
     : `It reached the backend, which answered with the error ${status}.`;
 }
 
-export function mandateLeadIn({ intent }: VerifiedProof, mandate: VerifiedProof): string {
+/** Reads on from "a mandate", and is empty unless its holder passed it on. */
+export function delegationWords({ intent }: VerifiedProof, mandate: VerifiedProof): string {
   const holder = mandate.intent.merchantId;
-  return `It was within this signed mandate${holder === intent.merchantId ? "" : `, which ${holder} delegated to ${intent.merchantId}`}`;
+  return holder === intent.merchantId ? "" : `, which ${holder} delegated to ${intent.merchantId}`;
 }
 
 /** Who approved what and when, line by line. */
@@ -68,7 +69,7 @@ export function proofInWords(proof: VerifiedProof): string[] {
     // A mandate's last line would only say that it was approved.
     ...(mandate
       ? [
-          `${mandateLeadIn(proof, mandate)}:`,
+          `It was within this signed mandate${delegationWords(proof, mandate)}:`,
           ...proofInWords(mandate)
             .slice(0, -1)
             .map((line) => `  ${line}`),

@@ -2,6 +2,7 @@ import type { Preview } from "@/lib/console/config-drafts";
 import { useState, type ReactNode } from "react";
 import { api } from "../../ui/api";
 import { Notice } from "../../ui/notice";
+import { Waiting } from "../../ui/outcome";
 import { IntentCard } from "../../wallet/intent-card";
 import { ADMIN } from "../admin";
 import { Field, Form, type Values } from "../form";
@@ -19,8 +20,12 @@ export function ScopePreview({ draft }: { draft: Draft }): ReactNode {
         params: values.json("params"),
       }),
     );
-  if (isCurrent && scopes.length === 0)
-    return <Notice tone="info">The editor’s text has problems, or no scope to preview.</Notice>;
+  if (scopes.length === 0)
+    return isCurrent ? (
+      <Notice tone="info">The editor’s text has problems, or no scope to preview.</Notice>
+    ) : (
+      <Waiting>Reading the scopes…</Waiting>
+    );
   return (
     <Columns>
       <Panel title="Preview a scope" about="From the text in the editor, applied or not.">
