@@ -34,6 +34,13 @@ const requestWith = (visa) =>
     `POST /payments HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer ${visa}\r\nContent-Type: application/json\r\nContent-Length: ${BODY.length}\r\n\r\n${BODY}`,
   );
 
+/** Writing so many visas at once leaves the disk busy for seconds, which the run that follows must not inherit. */
+async function requestsFor({ stock, DATABASE_URL }) {
+  const visas = await stock.freshVisas(VISAS_PER_RUN);
+  await withClient(DATABASE_URL, (client) => client.query("CHECKPOINT"));
+  return visas.map(requestWith);
+}
+
 await benchmark(async (folder, teardown) => {
   const postgres = await startEmbedded(`${folder}/data`);
   teardown.add(postgres.stop);
@@ -108,17 +115,12 @@ await benchmark(async (folder, teardown) => {
   let [peakMb, passed] = [0, 0];
   for (let round = 1 - WARM_UP_ROUNDS; round <= Number(flags.rounds); round++) {
     const results: any = {};
-    const requests = (await ours.stock.freshVisas(VISAS_PER_RUN)).map(requestWith);
+    const requests = await requestsFor(ours);
     for (const [name, port] of Object.entries(ports)) {
       results[name] = await load(port, requests, RUN);
       peakMb = Math.max(peakMb, memoryOf(ours.pid));
     }
-    if (aged)
-      results.stored = await load(
-        aged.port,
-        (await aged.stock.freshVisas(VISAS_PER_RUN)).map(requestWith),
-        RUN,
-      );
+    if (aged) results.stored = await load(aged.port, await requestsFor(aged), RUN);
     passed += results.gateway.latencies.length;
     const rates = Object.entries<any>(results).map(([name, { rate }]) => `${name} ${Math.round(rate)}`);
     console.error(`${round <= 0 ? "warm-up" : `round ${round}`}: ${rates.join(", ")}`);
