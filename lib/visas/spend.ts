@@ -102,33 +102,27 @@ export class Spender {
 
 // Each entry's keys are written in order, which makes it canonical JSON without the cost of sorting them.
 function spendColumns(spends: Claimant[]): unknown[] {
+  const entries = spends.map(({ visa, spending: { via } }) => {
+    const { intentHash, jti, merchantId } = visa.claims;
+    return JSON.stringify({ intentHash, jti, merchantId, via });
+  });
   return [
     spends.map(({ visa }) => visa.claims.jti),
     spends.map(({ visa }) => visa.claimsHash),
     spends.map(({ spending }) => spending.dispatcher),
-    spends
-      .map(
-        ({
-          visa: {
-            claims: { intentHash, jti, merchantId },
-          },
-          spending: { via },
-        }) => JSON.stringify({ intentHash, jti, merchantId, via }),
-      )
-      .join("\n"),
+    entries.join("\n"),
   ];
 }
 
 function receiptColumns(receipts: NewReceipt[]): unknown[] {
+  const entries = receipts.map(({ intentHash, jti, outcome, responseHash, status }) =>
+    JSON.stringify({ intentHash, jti, outcome, responseHash, status }),
+  );
   return [
     receipts.map(({ jti }) => jti),
     receipts.map(({ outcome }) => outcome),
     receipts.map(({ status }) => status),
     receipts.map(({ responseHash }) => responseHash),
-    receipts
-      .map(({ intentHash, jti, outcome, responseHash, status }) =>
-        JSON.stringify({ intentHash, jti, outcome, responseHash, status }),
-      )
-      .join("\n"),
+    entries.join("\n"),
   ];
 }
