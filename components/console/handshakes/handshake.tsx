@@ -84,8 +84,7 @@ function Details({ story }: { story: Story }): ReactNode {
           </Notice>
           <IntentCard intent={intent} display={display} shared={story.shared} past />
         </Stack>
-        <Panel title="Timeline">
-          {!story.standIn && <Terms intent={intent} />}
+        <Panel title="Timeline" about={!story.standIn && <Terms intent={intent} />}>
           <Timeline steps={story.timeline} />
         </Panel>
       </Columns>

@@ -6,9 +6,9 @@ import { counted } from "../words";
 /** Whose signatures a handshake takes, and by when. */
 export function Terms({ intent: { approvers, expMs } }: { intent: Intent }): ReactNode {
   return (
-    <p className="text-sm wrap-anywhere text-muted">
+    <span className="wrap-anywhere">
       Asked of {inWords(approvers)}, to answer by <Moment ms={expMs} seconds />.
-    </p>
+    </span>
   );
 }
 
