@@ -16,12 +16,12 @@ const OPENERS = [
 ];
 
 /** Nobody should sign a mandate that covers nothing, and leaves its holder guessing why. */
-export function checkUsable(scopes: Scope[], { limits = {}, total = {} }: Bounds): void {
-  for (const field of Object.keys({ ...limits, ...total })) {
-    const { min, max } = new Map(Object.entries(limits)).get(field) ?? {};
-    const quantities = [min, max, new Map(Object.entries(total)).get(field)].filter(
-      (each) => each !== undefined,
-    );
+export function checkUsable(scopes: Scope[], bounds: Bounds): void {
+  const limits = new Map(Object.entries(bounds.limits ?? {}));
+  const total = new Map(Object.entries(bounds.total ?? {}));
+  for (const field of new Set([...limits.keys(), ...total.keys()])) {
+    const { min, max } = limits.get(field) ?? {};
+    const quantities = [min, max, total.get(field)].filter((each) => each !== undefined);
     const faults = scopes.map((scope) => faultIn(scope, field, quantities));
     const isEmpty = min !== undefined && max !== undefined && Big(min).gt(max);
     const fault = isEmpty ? "its min is above its max" : faults.every(Boolean) && faults[0];
